@@ -1,0 +1,25 @@
+"""The solver's exceptions."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class SolverError(Exception):
+    """Base of all that the solver raises."""
+
+
+class InvalidInput(SolverError, ValueError):
+    """The input describes no physical problem, or one outside the accepted ranges.
+
+    `path` is a JSON Pointer to the field at fault; `members` marks the faulty members of a batch.
+    """
+
+    def __init__(self, path: str, detail: str, members: bool | NDArray[np.bool_] = True) -> None:
+        super().__init__(f"{path}: {detail}")
+        self.path = path
+        self.detail = detail
+        self.members = members
+
+
+class NumericalFailure(SolverError, ArithmeticError):
+    """A result could not be computed in double precision, so none is given."""

@@ -1,0 +1,76 @@
+"""Where the drug is: in each layer, released, decayed, and in the medium. No quadrature is needed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver import ranges, shell
+from solver.arrays import Complexes, Floats
+from solver.evolution import Evolution
+from solver.model import Capsule, require_one_particle
+from solver.noise import tidy
+from solver.outflow import released_amount
+from solver.stack import Stack, stack_of
+from solver.sweep import Solution, faces
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Masses:
+    """Amounts [kg or mol] over time. `capsule`, `released` and `decayed` add up to `initial_load`.
+
+    Attributes:
+        layers: (layer, time).
+        decayed: lost inside the capsule.
+        medium: the amount in it; None for a sink, or where it is infinite.
+        reference_mass: the paper's normaliser: core volume x largest initial concentration.
+    """
+
+    initial_load: float
+    layers: Floats
+    capsule: Floats
+    released: Floats
+    decayed: Floats
+    medium: Floats | None
+    reference_mass: float
+
+
+def masses(capsule: Capsule, times: ArrayLike) -> Masses:
+    """The mass balance of one particle at `times` [s]."""
+    require_one_particle(capsule)
+    stack, grid = stack_of(capsule), ranges.TIME.grid("/times", times)
+    count, load = len(capsule.layers), stack.load.item()
+    values = Evolution(stack, observe_masses, grid[None]).at(grid[None])[0][:, 0]
+    initial_medium = np.asarray(stack.medium._initial_amount(stack.site)).item()
+    values[:, grid == 0] = np.append(initial_layer_masses(stack), [0, 0, initial_medium])[: len(values), None]
+    scale = max(load, np.abs(values[: count + 2]).max())
+    # A closed capsule holds no more than its load; one that absorbs may.
+    ceiling = np.inf if stack.site.start else load
+    layers, shells = tidy(values[:count], 0, ceiling, scale), stack.shells
+    richest = max(np.max(shells.first), np.max(shells.initial_at(shells.thickness)), float(stack.site.start))
+    return Masses(
+        initial_load=load,
+        layers=layers,
+        capsule=tidy(layers.sum(axis=0), 0, ceiling, scale),
+        released=released_amount(stack, grid, values[count])[0],
+        decayed=tidy(values[count + 1], 0, ceiling, scale),
+        medium=None if math.isinf(initial_medium) else tidy(values[count + 2], 0, np.inf, scale),
+        reference_mass=float(4 / 3 * np.pi * capsule.layers[0].thickness ** 3 * richest),
+    )
+
+
+def initial_layer_masses(stack: Stack) -> Floats:
+    return np.add.reduceat(stack.shells.initial_mass(), stack.layer_starts()).ravel()
+
+
+def observe_masses(solution: Solution) -> Complexes:
+    """Each layer, then released, decayed and, where it is finite, the medium."""
+    stack, s = solution.stack, solution.s
+    inner, outer, _ = faces(solution)
+    in_shells = shell.mass(stack.shells, solution.circuits, s, inner, outer)
+    rows = [solution.outflow, (stack.shells.decay_rate * in_shells).sum(axis=0)]
+    in_medium = stack.medium._amount(s, stack.site, solution.surface(), solution.outflow)
+    if in_medium is not None:
+        rows.append(s * in_medium)
+    return np.concatenate([s * np.add.reduceat(in_shells, stack.layer_starts()), rows])

@@ -1,0 +1,255 @@
+"""What surrounds the capsule. The rest of the solver knows only the `Medium` interface."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from solver import ranges, shell
+from solver.arrays import Complexes, Floats, Number, column
+from solver.ranges import forbid
+
+# Times this close, relatively, are one time: a grid and a typed list may round it differently.
+SAME_TIME = 1e-14
+
+
+class Site(NamedTuple):
+    """What a medium needs to know of the particles in it."""
+
+    radius: Floats
+    mean_volume: Floats
+    # The medium's concentration at time 0, any burst included.
+    start: Number
+    # A radius r given for the nominal particle lies at stretch x r + shift for each size class.
+    stretch: Number = 1.0
+    shift: Number = 0.0
+
+
+class Withdrawals(NamedTuple):
+    times: Floats
+    # The share of the liquid that each replaces.
+    share: Number
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Medium(ABC):
+    """Base of the media. `initial_concentration` is in kg/m3 or mol/m3.
+
+    The defaults describe a liquid with one concentration throughout. Q is r^2 x outward flux.
+    """
+
+    initial_concentration: Number = 0.0
+
+    _well_stirred: ClassVar[bool] = True
+    # Whether particles of all sizes feed one liquid, rather than each its own surroundings.
+    _shared: ClassVar[bool] = False
+
+    def _check(self, capsule_radius: Number) -> None:
+        ranges.CONCENTRATION.check("/medium/initial_concentration", self.initial_concentration)
+
+    @abstractmethod
+    def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
+        """c_0 and Z, such that the concentration just outside the capsule is c_0 + Z Q."""
+
+    @abstractmethod
+    def _amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> Complexes | None:
+        """The transform of the amount in the medium, per particle; None if that is infinite."""
+
+    @abstractmethod
+    def _initial_amount(self, site: Site) -> Number:
+        """That amount at time 0."""
+
+    def _concentration(self, s: Complexes, site: Site, surface: Complexes, distance: Floats) -> Complexes:
+        """The transform of the concentration at `distance` outside the capsule."""
+        return surface * np.ones_like(distance)
+
+    def _volume(self, site: Site) -> Number:
+        """The volume, per particle, into which a burst mixes at once."""
+        return math.inf
+
+    def _effusivity(self) -> Number:
+        """sqrt(D): how readily the medium takes up drug in the first instant."""
+        return math.inf
+
+    def _settling_time(self, site: Site, capacity: Floats) -> Number:
+        """What the medium may add to the time that a capsule of this capacity takes to settle."""
+        return 0.0
+
+    def _reach(self, site: Site, time: float) -> float:
+        """How far past the capsule a profile up to `time` is worth showing."""
+        return float(site.radius.item()) / 4
+
+    def _withdrawals(self) -> Withdrawals | None:
+        return None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sink(Medium):
+    """Well stirred and endless: the outside stays at its initial concentration."""
+
+    def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
+        return site.start / s, 0.0
+
+    def _amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> None:
+        return None
+
+    def _initial_amount(self, site: Site) -> Number:
+        return math.inf
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sampling:
+    """At each of `times` [s], `volume` [m3] of the liquid is replaced with fresh medium."""
+
+    times: Sequence[float]
+    volume: Number
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stirred(Medium):
+    """A well-stirred vessel holding `volume` [m3] of liquid.
+
+    It is shared by `particle_count` particles (1 if neither is given), or by as many as make up
+    `particles_volume` [m3].
+    """
+
+    volume: Number
+    particle_count: Number | None = None
+    particles_volume: Number | None = None
+    sampling: Sampling | None = None
+
+    _shared: ClassVar[bool] = True
+
+    def _check(self, capsule_radius: Number) -> None:
+        super()._check(capsule_radius)
+        ranges.VOLUME.check("/medium/volume", self.volume)
+        if self.particle_count is not None:
+            forbid(
+                self.particles_volume is not None,
+                "/medium",
+                "Give particle_count or particles_volume, not both.",
+            )
+            ranges.PARTICLE_COUNT.check("/medium/particle_count", self.particle_count)
+        if self.particles_volume is not None:
+            ranges.VOLUME.check("/medium/particles_volume", self.particles_volume)
+        if self.sampling is None:
+            return
+        path = "/medium/sampling"
+        ranges.SAMPLE_VOLUME.check(f"{path}/volume", self.sampling.volume)
+        forbid(
+            self.sampling.volume > self.volume * (1 + 1e-15),
+            f"{path}/volume",
+            "A sample cannot be larger than the liquid in the vessel. Give at most the medium's volume.",
+        )
+        times = np.sort(ranges.TIME.grid(f"{path}/times", self.sampling.times))
+        forbid(
+            bool(np.any(np.diff(times) <= SAME_TIME * times[1:])),
+            f"{path}/times",
+            "A sampling time is listed twice. List each withdrawal once.",
+        )
+
+    def _volume(self, site: Site) -> Number:
+        if self.particles_volume is not None:
+            return column(self.volume / self.particles_volume) * site.mean_volume  # type: ignore[no-any-return]
+        count = 1.0 if self.particle_count is None else self.particle_count
+        return column(self.volume / count)  # type: ignore[no-any-return]
+
+    def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
+        return site.start / s, 4 * np.pi / self._volume(site) / s
+
+    def _amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> Complexes:
+        return surface * self._volume(site)
+
+    def _initial_amount(self, site: Site) -> Number:
+        return site.start * self._volume(site)
+
+    def _withdrawals(self) -> Withdrawals | None:
+        if self.sampling is None:
+            return None
+        return Withdrawals(np.sort(np.array(self.sampling.times, float)), self.sampling.volume / self.volume)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Unstirred(Medium):
+    """A still medium of `diffusivity` [m2/s], which clears the drug at `decay_rate` [1/s].
+
+    It is semi-infinite, or held at its initial concentration at `outer_radius` [m]. Under a size
+    distribution that radius follows each particle as an outer shell would.
+    """
+
+    diffusivity: Number
+    decay_rate: Number = 0.0
+    outer_radius: Number | None = None
+
+    _well_stirred: ClassVar[bool] = False
+
+    def _check(self, capsule_radius: Number) -> None:
+        super()._check(capsule_radius)
+        ranges.DIFFUSIVITY.check("/medium/diffusivity", self.diffusivity)
+        ranges.RATE.check("/medium/decay_rate", self.decay_rate)
+        if self.outer_radius is not None:
+            ranges.LENGTH.check("/medium/outer_radius", self.outer_radius)
+            forbid(
+                self.outer_radius <= capsule_radius * (1 + 1e-12),
+                "/medium/outer_radius",
+                "This is measured from the capsule's centre, so it must exceed the capsule's radius.",
+            )
+
+    def _as_shell(self, site: Site, outer_radius: Number) -> shell.Shell:
+        thickness = site.stretch * (column(outer_radius) - (site.radius - site.shift) / site.stretch)
+        return shell.Shell(
+            site.radius, thickness, column(self.diffusivity), column(self.decay_rate), site.start
+        )
+
+    def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
+        if self.outer_radius is None:
+            q, diffusivity = s + column(self.decay_rate), column(self.diffusivity)
+            steady, transient = diffusivity * site.radius, np.sqrt(diffusivity) * site.radius**2
+            return site.start / q, 1 / (steady + transient * np.sqrt(q))
+        parts = shell.circuit(self._as_shell(site, self.outer_radius), s)
+        impedance = 1 / (parts.conductance + parts.inner_admittance)
+        return (parts.conductance * impedance) * (site.start / s) + parts.inner_source * impedance, impedance
+
+    def _amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> Complexes | None:
+        if self.outer_radius is None:
+            return None if site.start else outflow / (s + self.decay_rate)
+        liquid = self._as_shell(site, self.outer_radius)
+        return shell.mass(liquid, shell.circuit(liquid, s), s, surface, site.start / s)
+
+    def _initial_amount(self, site: Site) -> Number:
+        if self.outer_radius is None:
+            return math.inf if site.start else 0.0
+        return self._as_shell(site, self.outer_radius).initial_mass()
+
+    def _concentration(self, s: Complexes, site: Site, surface: Complexes, distance: Floats) -> Complexes:
+        if self.outer_radius is not None:
+            liquid = self._as_shell(site, self.outer_radius)
+            return shell.interior(liquid, s, surface, site.start / s, np.minimum(distance, liquid.thickness))
+        q = s + self.decay_rate
+        far = site.start / q
+        spreading = site.radius / (site.radius + distance)
+        result: Complexes = far + (surface - far) * spreading * np.exp(
+            -np.sqrt(q / self.diffusivity) * distance
+        )
+        return result
+
+    def _effusivity(self) -> Number:
+        return column(self.diffusivity**0.5)  # type: ignore[no-any-return]
+
+    def _settling_time(self, site: Site, capacity: Floats) -> Number:
+        extent = site.radius
+        if self.outer_radius is not None:
+            extent = extent + self._as_shell(site, self.outer_radius).thickness
+        diffusion = (capacity / (4 * np.pi * site.radius) + extent**2 / 6) / column(self.diffusivity)
+        # Clearance slows nothing down, unless there is drug in the medium for it to remove.
+        clears = (self.decay_rate > 0) & (self.initial_concentration > 0)
+        return diffusion + column(clears / (self.decay_rate + 1e-100))  # type: ignore[no-any-return]
+
+    def _reach(self, site: Site, time: float) -> float:
+        radius = float(site.radius.item())
+        if self.outer_radius is not None:
+            return float(self.outer_radius) - radius
+        return min(max(4 * math.sqrt(self.diffusivity * time), radius / 4), 4 * radius)

@@ -1,0 +1,13 @@
+"""Removes rounding noise at physical bounds, and nothing larger, so that a real error still shows."""
+
+import numpy as np
+
+from solver.arrays import Floats, Number
+
+NOISE = 1e-12
+
+
+def tidy(values: Floats, low: Number, high: Number, scale: Number) -> Floats:
+    """`values`, with those that are past a bound by mere noise put on it."""
+    within = np.minimum(np.maximum(values, low), high)
+    return np.where(np.abs(values - within) <= NOISE * scale, within, values)

@@ -1,0 +1,100 @@
+"""Size distributions, reduced to classes: a diameter and a share of the particles each."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solver import ranges
+from solver.arrays import Floats, Number, table
+from solver.ranges import forbid
+
+# The quadrature's error, from its step and from its tails, is about exp(-_ERROR_EXPONENT).
+_ERROR_EXPONENT = 30.0
+_TAIL = math.sqrt(2 * _ERROR_EXPONENT)
+# A release curve is analytic in ln(diameter) within pi / 4 of the real axis.
+_STRIP = 0.75
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sizes(ABC):
+    """A distribution of diameters.
+
+    Attributes:
+        basis: whether it weighs by volume or by number.
+        applies_to: "particle" scales all radii together; with "core" the diameters and weights
+            are the core's, and the shells keep their thickness.
+    """
+
+    basis: Literal["volume", "number"] = "volume"
+    applies_to: Literal["particle", "core"] = "particle"
+
+    def _check(self) -> None:
+        forbid(self.basis not in ("volume", "number"), "/sizes/basis", "Use 'volume' or 'number'.")
+        forbid(self.applies_to not in ("particle", "core"), "/sizes/applies_to", "Use 'particle' or 'core'.")
+
+    @abstractmethod
+    def _weighted_diameters(self) -> tuple[Floats, Floats]:
+        """Diameters and their weights on `basis`, each (batch member, size class)."""
+
+    def _classes(self) -> tuple[Floats, Floats]:
+        """Diameters and their shares by number, each (batch member, size class, 1)."""
+        diameters, weights = self._weighted_diameters()
+        counts = weights / diameters**3 if self.basis == "volume" else weights
+        return diameters[..., None], (counts / counts.sum(axis=1, keepdims=True))[..., None]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Histogram(Sizes):
+    """Measured size classes: `diameters` [m], and `weights` on any scale."""
+
+    diameters: Sequence[Number]
+    weights: Sequence[Number]
+
+    def _check(self) -> None:
+        super()._check()
+        forbid(
+            len(self.diameters) != len(self.weights), "/sizes/weights", "Give one weight for each diameter."
+        )
+        for index, (diameter, weight) in enumerate(zip(self.diameters, self.weights, strict=True)):
+            ranges.LENGTH.check(f"/sizes/diameters/{index}", diameter)
+            ranges.WEIGHT.check(f"/sizes/weights/{index}", weight)
+        forbid(sum(self.weights) < 1e-100, "/sizes/weights", "Give at least one weight above 0.")
+
+    def _weighted_diameters(self) -> tuple[Floats, Floats]:
+        return table(self.diameters).T, table(self.weights).T
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LogNormal(Sizes):
+    """Log-normal diameters, by their median [m] and geometric standard deviation."""
+
+    median_diameter: Number
+    geometric_sd: Number
+
+    def _check(self) -> None:
+        super()._check()
+        ranges.LENGTH.check("/sizes/median_diameter", self.median_diameter)
+        ranges.GEOMETRIC_SD.check("/sizes/geometric_sd", self.geometric_sd)
+
+    def _weighted_diameters(self) -> tuple[Floats, Floats]:
+        # The trapezoid rule in ln(diameter) converges geometrically at every time, which
+        # Gauss-Hermite does not for a wide distribution.
+        median, geometric_sd = table([self.median_diameter, self.geometric_sd])[..., None]
+        spread = np.log(geometric_sd)
+        # Loads follow volume and shares follow number: cover both, whose medians lie 3 spreads apart.
+        lowest = -_TAIL - (3 * spread if self.basis == "volume" else 0)
+        count = class_count(float(geometric_sd.max()))
+        scores = lowest + (2 * _TAIL + 3 * spread) * np.linspace(0, 1, count)
+        return median * np.exp(spread * scores), np.exp(-(scores**2) / 2)
+
+
+def class_count(geometric_sd: float) -> int:
+    """How many classes stand for a log-normal distribution."""
+    spread = math.log(geometric_sd)
+    strip = _STRIP / max(spread, _STRIP / _TAIL)
+    step = 2 * math.pi * strip / (_ERROR_EXPONENT + strip**2 / 2)
+    return math.ceil((2 * _TAIL + 3 * spread) / step) + 1
