@@ -1,0 +1,138 @@
+"""Finds the runs of times that go down a sheet's columns."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from service.reading.cells import SECONDS, Cell
+from service.reading.headers import may_name_something_else, names_identity, names_time
+from service.reading.limits import MAX_OBSERVATIONS, check_size
+from service.reading.sheet import Sheet
+from service.reading.words import normal
+
+_MOST_REMARKS = 3  # Between a header and its first time.
+
+
+@dataclass(eq=False)
+class Axis:
+    sheet: Sheet
+    column: int
+    label_row: int | None  # None if no header calls these times.
+    header_end: int  # The first row under the header, which blocks further down may share.
+    rows: list[int]
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [self.sheet.cells[row, self.column] for row in self.rows]
+
+    @property
+    def is_declared(self) -> bool:
+        """Whether the file says that these are times, in a header or in the cells."""
+        return self.label_row is not None or self.cells[-1].unit in SECONDS
+
+    @property
+    def rises(self) -> bool:
+        return all(earlier.size < later.size for earlier, later in pairwise(self.cells))
+
+    @property
+    def counts(self) -> bool:
+        """Whether these go up by one, as row numbers do."""
+        return all(later.size - earlier.size == 1 for earlier, later in pairwise(self.cells))
+
+    @property
+    def address(self) -> str:
+        return self.sheet.address(self.rows[0], self.column)
+
+
+def labelled_axes(sheet: Sheet, labels: set[tuple[int, int]]) -> list[Axis]:
+    columns = sorted({column for _, column in labels})
+    axes = [axis for column in columns for axis in _axes_in(sheet, column, labels.__contains__)]
+    axes = [axis for axis in axes if len(axis.rows) > 1] or axes
+    check_size(len(axes), MAX_OBSERVATIONS, "runs of times")
+    return axes
+
+
+def time_labels(sheet: Sheet) -> set[tuple[int, int]]:
+    labels = set()
+    for row, cells in sheet.rows.items():
+        found = {
+            column: cell.text
+            for column, cell in cells.items()
+            if cell.value is None and names_time(cell.text)
+        }
+        sure = {column for column, text in found.items() if not may_name_something_else(text)}
+        first = cells[min(cells)].text
+        for column, text in found.items():
+            if column in sure or (row - 1, column) in labels or (not sure and (text == first or text == "t")):
+                labels.add((row, column))
+    return labels
+
+
+def unlabelled_axes(sheet: Sheet, wanted: int | None = None) -> list[Axis]:
+    """Where no header names the time: the first long run of numbers, or the longest in the wanted column."""
+    runs = {column: _longest_run(sheet, column) for column in sheet.columns if wanted in (None, column)}
+    longest = max(map(len, runs.values()), default=0)
+    runs = {column: run for column, run in runs.items() if 2 * len(run) > longest > 1}
+    with_units = [column for column, run in runs.items() if sheet.cells[run[-1], column].unit in SECONDS]
+    for column in with_units or runs:
+        start = runs[column][0]
+        above = sheet.cells.get((start - 1, column))
+        if wanted is not None or with_units or not (above and above.is_text and names_identity(above.text)):
+            axes = list(_axes_in(sheet, column, lambda _: False, Axis(sheet, column, None, start, [start])))
+            return [axis for axis in axes if len(axis.rows) > 1]
+    return []
+
+
+def _longest_run(sheet: Sheet, column: int) -> list[int]:
+    runs = groupby(sheet.columns[column].items(), lambda item: item[1].is_text)
+    numeric = (
+        [row for row, cell in run if cell.value is not None and sheet.numbers_in_row[row] > 1]
+        for _, run in runs
+    )
+    return max(numeric, key=len)
+
+
+def _axes_in(
+    sheet: Sheet, column: int, is_label: Callable[[tuple[int, int]], bool], axis: Axis | None = None
+) -> Iterator[Axis]:
+    start = axis.rows[0] if axis else -1
+    if axis:
+        yield axis
+    texts: list[int] = []  # Rows with text since the last number.
+    for row, cell in sheet.columns[column].items():
+        if row <= start or cell.value is None:
+            if row > start and cell.is_text and not (axis and normal(cell.text).startswith(("#", "//"))):
+                texts.append(row)
+            continue
+        label = next((text for text in reversed(texts) if is_label((text, column))), None)
+        if axis and _carries_on(axis, texts, cell):
+            axis.rows.append(row)
+        elif label is not None and _heads(sheet, column, [text for text in texts if text > label]):
+            yield (axis := Axis(sheet, column, label, row, [row]))
+        elif axis and not any(_is_header(sheet, text, column) for text in texts):
+            yield (axis := Axis(sheet, column, axis.label_row, axis.header_end, [row]))
+        else:
+            axis = None
+        texts = []
+
+
+def _carries_on(axis: Axis, texts: list[int], cell: Cell) -> bool:
+    """Whether the times go on rising past a remark, or past the same header again at the top of a page."""
+    if not texts:
+        return True
+    sheet, column, last = axis.sheet, axis.column, axis.rows[-1]
+    label = None if axis.label_row is None else sheet.cells[axis.label_row, column]
+    return cell.size > sheet.cells[last, column].size and not any(
+        _is_header(sheet, row, column)
+        and sheet.cells[row, column] != label
+        and (row > last + 1 or names_time(sheet.cells[row, column].text))
+        for row in texts
+    )
+
+
+def _heads(sheet: Sheet, column: int, between: list[int]) -> bool:
+    return len(between) <= _MOST_REMARKS and not any(_is_header(sheet, row, column) for row in between)
+
+
+def _is_header(sheet: Sheet, row: int, column: int) -> bool:
+    return sheet.has_text(row, column + 1) and not sheet.cells[row, column].text.startswith("#")

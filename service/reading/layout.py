@@ -1,0 +1,120 @@
+"""Finds a sheet's tables, and whether their times run down or across."""
+
+import re
+from statistics import fmean
+
+from service.errors import Refusal
+from service.reading.axes import Axis, labelled_axes, time_labels, unlabelled_axes
+from service.reading.options import ReadOptions
+from service.reading.sheet import Sheet
+from service.reading.tables import Table, blocks_of, table_of, tables_of
+from service.reading.words import squeezed
+
+Block = list[Table]  # Tables side by side.
+
+
+def find_blocks(sheet: Sheet, options: ReadOptions) -> list[Block]:
+    if options.time_column is not None:
+        return _named_blocks(sheet, options) or _named_blocks(sheet.turn(), options)
+    down = _blocks(sheet)
+    if down and down[0][0].axis.is_declared and down[0][0].is_headed:
+        return down
+    across = _blocks(sheet.turn())
+    if not across or not (across[0][0].axis.rises or across[0][0].axis.is_declared):
+        return down
+    return across if not down or _runs_across(down[0][0], across[0][0]) else down
+
+
+def _blocks(sheet: Sheet) -> list[Block]:
+    def with_values(axes: list[Axis]) -> list[Block]:
+        return [tables for block in blocks_of(axes) if (tables := tables_of(block))]
+
+    return with_values(labelled_axes(sheet, time_labels(sheet))) or with_values(unlabelled_axes(sheet))
+
+
+def _runs_across(down: Table, across: Table) -> bool:
+    if across.axis.is_declared and (across.is_headed or not (down.axis.is_declared or down.is_headed)):
+        return True
+    if down.is_headed or len(across.axis.rows) < 3 or not across.axis.rises:
+        return False
+    if not down.axis.rises:
+        return across.is_headed
+    # The headers do not tell. Release changes far more with time than from one replicate to the next.
+    rows, columns = {column.index for column in across.columns}, set(across.axis.rows)
+    core = {
+        (row, column.index)
+        for column in down.columns
+        if column.index in columns
+        for row in column.numbers
+        if row in rows
+    }
+    rise_down, rise_across = _rise(down, core), _rise(across, {(column, row) for row, column in core})
+    labels_may_be_rows = across.is_headed or down.axis.counts or len(down.axis.rows) == 2
+    if rise_across <= rise_down or (
+        not labels_may_be_rows and (down.axis.is_declared or rise_across < 3 * rise_down)
+    ):
+        return False
+    if labels_may_be_rows and rise_across > 3 * rise_down:
+        return True
+    raise Refusal.at(
+        "/time_column",
+        f"The times could run down column {down.time.key} or along row {across.time.key}. "
+        f"Set `time_column` to {down.time.key} or to {across.time.key}.",
+    )
+
+
+def _rise(table: Table, core: set[tuple[int, int]]) -> float:
+    curves = (
+        [value for row, value in column.numbers.items() if (row, column.index) in core]
+        for column in table.columns
+    )
+    return fmean([curve[-1] - curve[0] for curve in curves if curve] or [0.0])
+
+
+def _named_blocks(sheet: Sheet, options: ReadOptions) -> list[Block]:
+    wanted = squeezed(options.time_column or "")
+    labels = time_labels(sheet)
+    named = {
+        place
+        for place, cell in sheet.cells.items()
+        if cell.value is None and wanted in (squeezed(cell.text), squeezed(re.split(r"[(\[]", cell.text)[0]))
+    }
+    axes = labelled_axes(sheet, labels | named)
+    # The name may be on the line above the unit.
+    chosen = [
+        axis
+        for axis in axes
+        if axis.label_row is not None and {(axis.label_row - up, axis.column) for up in (0, 1)} & named
+    ]
+    chosen = chosen or _axes_at(sheet, axes, wanted.upper())
+    blocks = []
+    for block in blocks_of(list(dict.fromkeys(axes + chosen))):
+        own = [axis for axis in block if axis in chosen]
+        if len(own) == 1 and options.columns is not None:
+            blocks.append(
+                [table_of(own[0], [index for index in sheet.columns if index != own[0].column], [])]
+            )
+        elif own:
+            tables = tables_of(block)
+            blocks.append(
+                [
+                    table_of(axis, [column.index for column in table.columns], [])
+                    for table in tables
+                    for axis in (table.axis, *table.rivals)
+                    if axis in own
+                ]
+            )
+    return [block for block in blocks if block]
+
+
+def _axes_at(sheet: Sheet, labelled: list[Axis], wanted: str) -> list[Axis]:
+    """The axes in the column that `wanted` names, or the one at the cell that it names."""
+    letters, digits = wanted.rstrip("0123456789"), wanted.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+    key = digits if sheet.turned else letters
+    column = next((index for index in sheet.columns if sheet.column_key(index) == key), None)
+    if column is None:
+        return []
+    axes = [axis for axis in labelled if axis.column == column] or unlabelled_axes(sheet, column)
+    if wanted == key:
+        return axes
+    return [axis for axis in axes if wanted in (axis.address, sheet.address(axis.label_row or 0, column))][:1]

@@ -1,0 +1,99 @@
+"""The steps from bytes to observations: sheets, a block of tables, its series, and their curves."""
+
+from typing import Any
+
+from service.errors import Refusal
+from service.reading.candidates import choose_block
+from service.reading.curves import Curve, curves_of, fractions_of, name_curves
+from service.reading.delimited import read_text
+from service.reading.grouping import label_columns, row_groups
+from service.reading.limits import MAX_EXTENT, MAX_OBSERVATIONS, MAX_POINTS, check_size
+from service.reading.naming import named_series
+from service.reading.notes import Notes
+from service.reading.omissions import check_unread_times, note_omissions
+from service.reading.options import ReadOptions
+from service.reading.scales import scales_of
+from service.reading.selection import choose_series
+from service.reading.series import Series, series_of
+from service.reading.sheet import Sheet
+from service.reading.spreads import spreads_of
+from service.reading.tables import Column, Table
+from service.reading.times import settle_time_column, times_of, unit_of
+from service.reading.workbook import is_workbook, read_workbook
+
+
+def read_observations(data: bytes, options: ReadOptions) -> dict[str, Any]:
+    """The answer of /v1/observations. Raises `Refusal` rather than guess at what the file leaves open."""
+    notes = Notes()
+    block = choose_block(_sheets(data, options, notes), options, notes)
+    tables = [settle_time_column(table, options, notes) for table in block]
+    labels = {table: label_columns(table) for table in tables}
+    chosen = _release_series(labels, options, notes)
+    unit, curves = _curves(chosen, labels, options, notes)
+    name_curves(curves)
+    used = {
+        column
+        for series in chosen
+        for column in (series.column, series.spread, series.count, series.table.time, *labels[series.table])
+    }
+    note_omissions(block, used, {row for series in chosen for row in series.column.numbers}, notes)
+    observations = [
+        {"name": curve.name, "times": curve.times, "released_fraction": curve.fractions}
+        | ({"sd": curve.sd} if curve.sd else {})
+        for curve in curves
+    ]
+    return {"time_unit": unit, "observations": observations, "notes": notes.written()}
+
+
+def _sheets(data: bytes, options: ReadOptions, notes: Notes) -> list[Sheet]:
+    if is_workbook(data):
+        sheets = read_workbook(data, options.sheet)
+    else:
+        sheets = [read_text(data, notes)]
+        if options.sheet is not None:
+            notes.add("`sheet` was not used: a text file has no sheets.")
+    extent = sum(len(sheet.rows) * len(sheet.columns) for sheet in sheets)
+    check_size(extent, MAX_EXTENT, "cells where its rows and columns in use cross")
+    return sheets
+
+
+def _release_series(labels: dict[Table, list[Column]], options: ReadOptions, notes: Notes) -> list[Series]:
+    found = [series_of(table, columns) for table, columns in labels.items()]
+    if options.columns is not None:
+        chosen = named_series(list(labels), [series for group in found for series in group], options, notes)
+    else:
+        groups = (group for group in found if any(series.may_be_release for series in group))
+        chosen = [series for group in groups for series in choose_series(group, options, notes)]
+    if not chosen:
+        raise Refusal.at("/columns", "No column of release has values at these times. Name one in `columns`.")
+    check_size(len(chosen), MAX_OBSERVATIONS, "curves")
+    check_size(sum(len(series.column.numbers) for series in chosen), MAX_POINTS, "points")
+    return chosen
+
+
+def _curves(
+    chosen: list[Series], labels: dict[Table, list[Column]], options: ReadOptions, notes: Notes
+) -> tuple[str, list[Curve]]:
+    units = {
+        table: unit_of(table, options, notes) for table in dict.fromkeys(series.table for series in chosen)
+    }
+    unit = units[chosen[0].table]
+    scales = scales_of(chosen, options, notes)
+    curves: list[Curve] = []
+    for table, own_unit in units.items():
+        own = [series for series in chosen if series.table is table]
+        check_unread_times(table, own, notes)
+        rows = sorted({row for series in own for row in series.column.cells})
+        times = times_of(table, rows, own_unit, unit, notes)
+        groups = row_groups(table, labels[table], notes)
+        notes.add("Read the times from {}.", f"{table.time}, {table.sheet.rows_name(rows[0], rows[-1])}")
+        notes.add("Read the release from {}.", *(str(series.column) for series in own))
+        for series in own:
+            fractions = fractions_of(series, scales[series], notes)
+            spreads = spreads_of(series, scales[series], options, notes)
+            curves += curves_of(series, groups, times, fractions, spreads, notes)
+            check_size(len(curves), MAX_OBSERVATIONS, "curves")
+            marks = (cell for column in (table.time, series.column) for cell in column.cells.values())
+            if any(cell.decimal_mark == "," for cell in marks):
+                notes.add("Commas were read as decimal marks, and points before three digits as thousands.")
+    return unit, curves

@@ -1,0 +1,131 @@
+"""What each column of a table is: a series of values, the spread of one, or a label."""
+
+import re
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from service.reading import cells, words
+from service.reading.headers import (
+    Quantity,
+    Spread,
+    names_identity,
+    names_mean_and_spread,
+    names_time,
+    quantity_of,
+    spread_in,
+    subject_of,
+)
+from service.reading.tables import Column, Table
+from service.reading.words import normal
+
+
+@dataclass(eq=False)
+class Series:
+    table: Table
+    column: Column
+    quantity: Quantity
+    spread: Column | None = None
+    spread_kind: Spread = Spread.UNSTATED
+    count: Column | None = None  # Of replicates.
+
+    def says(self, pattern: re.Pattern[str]) -> bool:
+        return any(pattern.search(normal(line)) for line in self.column.header)
+
+    @property
+    def may_be_release(self) -> bool:
+        return self.quantity not in (Quantity.AMOUNT, Quantity.OTHER) and not self.says(words.REMAINING)
+
+
+def series_of(table: Table, labels: list[Column]) -> list[Series]:
+    """Every column of numbers that is not a label or a spread, each with its own spread if it has one."""
+    kinds = {
+        column: _spread_kind(column, before)
+        for before, column in pairwise([table.time, *table.columns])
+        if column.numbers and column not in labels
+    }
+    found: list[Series] = []
+    latest: list[Series] = []
+    for is_spread, run in groupby(kinds, lambda column: kinds[column] is not None or _is_count(column)):
+        if not is_spread:
+            latest = [as_series(table, column) for column in run if not _is_index(column)]
+            found += latest
+            continue
+        columns = list(run)
+        for kind in (Spread.SD, Spread.SEM, Spread.RSD, Spread.UNSTATED):
+            _pair(latest, [column for column in columns if kinds[column] is kind], kind)
+        for series in latest:
+            series.count = next(filter(_is_count, columns), None)
+    counts = list(filter(_is_count, kinds))
+    for series in found if len(counts) == 1 else []:
+        series.count = counts[0]
+    return found
+
+
+def as_series(table: Table, column: Column) -> Series:
+    texts = (*reversed(column.header), *(title for title in table.titles if names_mean_and_spread(title)))
+    kind = next(filter(None, map(spread_in, texts)), Spread.UNSTATED)
+    return Series(table, column, _quantity(table, column), spread_kind=kind)
+
+
+def _quantity(table: Table, column: Column) -> Quantity:
+    units = [cell.unit for cell in column.cells.values() if cell.value is not None]
+    stated = quantity_of(column.header)
+    if cells.AMOUNT in units:
+        return Quantity.AMOUNT
+    if 2 * sum(unit in cells.SECONDS or unit == cells.DATE for unit in units) > len(units):
+        return Quantity.OTHER
+    if stated is not Quantity.UNSTATED:
+        return stated
+    if cells.PERCENT in units:
+        return Quantity.PERCENT
+    if any(names_time(line) and words.TIME.search(normal(line)) for line in column.header[-1:]):
+        return Quantity.OTHER
+    # A title may speak for the columns; a setting, such as "Method: absorbance", does not.
+    titles = [title for title in table.titles if ":" not in title or words.RELEASE.search(normal(title))]
+    titled = (quantity_of([title]) for title in reversed(titles))
+    return next(
+        (quantity for quantity in titled if quantity not in (Quantity.UNSTATED, Quantity.OTHER)), stated
+    )
+
+
+def _spread_kind(column: Column, before: Column) -> Spread | None:
+    stated = next(((line, kind) for line in reversed(column.header) if (kind := spread_in(line))), None)
+    signs = {cell.text for cell in before.cells.values()}
+    if (signs and signs <= {"±", "+/-"}) or any(
+        cell.unit == cells.PLUS_MINUS for cell in column.cells.values()
+    ):
+        return stated[1] if stated else Spread.UNSTATED
+    if stated is None or any(cell.spread is not None for cell in column.cells.values()):
+        return None
+    if names_mean_and_spread(stated[0]):  # Merged over two columns, of which the spread is the second.
+        return None if column.has_own_header else stated[1]
+    return stated[1]
+
+
+def _pair(latest: list[Series], spreads: list[Column], kind: Spread) -> None:
+    """Gives each spread to the series that it names, or else to the one that it follows."""
+    if not spreads:
+        return
+    named: dict[str, list[Series]] = {}
+    for series in latest:
+        named.setdefault(subject_of(series.column.header), []).append(series)
+    means = [series for series in latest if series.says(words.MEAN)]
+    stated = [series for series in latest if series.may_be_release]
+    in_order = next((group for group in (latest, means, stated) if len(group) == len(spreads)), [])
+    if len(spreads) == 1 and in_order != latest[-1:] and in_order != means:
+        in_order = []
+    for place, column in enumerate(spreads):
+        namesakes = named.get(subject_of(column.header) or "?", [])
+        owner = namesakes[0] if len(namesakes) == 1 else in_order[place] if in_order else None
+        if owner and owner.spread is None:
+            owner.spread, owner.spread_kind = column, kind
+
+
+def _is_count(column: Column) -> bool:
+    whole = all(value.is_integer() and value >= 0 for value in column.numbers.values())
+    return whole and any(normal(line) in ("n", "count", "replicates") for line in column.header[-1:])
+
+
+def _is_index(column: Column) -> bool:
+    steps = {later - earlier for earlier, later in pairwise(column.numbers.values())}
+    return bool(column.header) and names_identity(column.header[-1]) and steps <= {0, 1}

@@ -1,0 +1,164 @@
+"""A table: one run of times, the columns that go with it, and their headers."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from functools import cached_property
+
+from service.errors import excerpt
+from service.reading.axes import Axis
+from service.reading.cells import Cell
+from service.reading.headers import names_time
+from service.reading.limits import MAX_COLUMNS, check_size
+from service.reading.sheet import Sheet
+
+_MOST_ROWS_ABOVE = 12  # Searched for headers and titles.
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    sheet: Sheet
+    index: int
+    header: tuple[str, ...]  # From the top down, with what a merged cell to the left spreads over it.
+    has_own_header: bool
+    cells: dict[int, Cell]  # By row, in the table's rows only.
+
+    @cached_property
+    def numbers(self) -> dict[int, float]:
+        return {row: cell.value for row, cell in self.cells.items() if cell.value is not None}
+
+    @cached_property
+    def peak(self) -> float:
+        return max(map(abs, self.numbers.values()), default=0.0)
+
+    @property
+    def name(self) -> str:
+        return " ".join(self.header)
+
+    @property
+    def key(self) -> str:
+        return self.sheet.column_key(self.index)
+
+    def __str__(self) -> str:
+        return self.sheet.column_name(self.index) + (f" ({excerpt(self.name)})" if self.header else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    axis: Axis
+    time: Column
+    columns: list[Column]
+    header_rows: list[int]
+    titles: list[str]  # Lines of text above the header, from the top down.
+    rivals: list[Axis]  # Other times for the same columns.
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.axis.sheet
+
+    @property
+    def is_headed(self) -> bool:
+        """Whether most columns of numbers are named in words."""
+        numeric = [column.index for column in self.columns if column.numbers]
+        named = [
+            index for index in numeric if any(self.sheet.has_text(row, index) for row in self.header_rows)
+        ]
+        return 2 * len(named) > len(numeric)
+
+
+def blocks_of(axes: list[Axis]) -> list[list[Axis]]:
+    """The axes that stand side by side, from the top down."""
+    blocks: list[list[Axis]] = []
+    end = -1
+    for axis in sorted(axes, key=lambda axis: axis.rows[0]):
+        if axis.rows[0] > end or any(other.column == axis.column for other in blocks[-1]):
+            blocks.append([])
+        blocks[-1].append(axis)
+        end = max(end, axis.rows[-1])
+    return [sorted(block, key=lambda axis: axis.column) for block in blocks]
+
+
+def tables_of(block: list[Axis]) -> list[Table]:
+    """Shares out the columns: each goes with the times on its left, unless the times follow their values."""
+    sheet, edges = block[0].sheet, [axis.column for axis in block]
+    gaps: list[list[int]] = [[] for _ in range(len(block) + 1)]
+    for column in sheet.columns.keys() - set(edges):
+        gaps[bisect_left(edges, column)].append(column)
+    filled = [_has_values(block[max(place - 1, 0)], gap) for place, gap in enumerate(gaps)]
+    times_follow = filled[0] and not filled[-1]
+    order = range(len(block))[::-1] if times_follow else range(len(block))
+    rivals: list[Axis] = []
+    tables, columns = [], list(gaps[-1 if times_follow else 0])
+    for place in order:
+        own = place if times_follow else place + 1
+        columns += gaps[own]
+        if filled[own]:
+            tables.append(table_of(block[place], sorted(columns), rivals))
+            rivals, columns = [], []
+        else:
+            rivals.append(block[place])
+    return sorted(tables, key=lambda table: table.axis.column)
+
+
+def _has_values(axis: Axis, columns: list[int]) -> bool:
+    cells = (axis.sheet.cells.get((row, column)) for column in columns for row in axis.rows)
+    return any(cell and cell.value is not None for cell in cells)
+
+
+def table_of(axis: Axis, indices: list[int], rivals: list[Axis]) -> Table:
+    sheet = axis.sheet
+    cells = {
+        index: {row: sheet.cells[row, index] for row in axis.rows if (row, index) in sheet.cells}
+        for index in (axis.column, *indices)
+    }
+    used = [index for index in indices if cells[index]]
+    check_size(len(used), MAX_COLUMNS, "columns in a table")
+    header_rows = _header_rows(axis, used)
+    columns = []
+    above: dict[int, str] = {}
+    for index in sorted(cells):
+        own = {row: sheet.cells[row, index].text for row in header_rows if (row, index) in sheet.cells}
+        # A merged header is stored in its first cell. It reaches up to a gap, a time or the next header.
+        reaches = index != axis.column != index - 1 and cells.get(index - 1)
+        merged = {row: text for row, text in above.items() if reaches and all(row < top for top in own)}
+        above = merged | own
+        if cells[index] or own:
+            columns.append(Column(sheet, index, tuple(above.values()), bool(own), cells[index]))
+    time = next(column for column in columns if column.index == axis.column)
+    columns.remove(time)
+    return Table(axis, time, columns, header_rows, _titles(axis, header_rows, sorted(cells)), rivals)
+
+
+def _header_rows(axis: Axis, columns: list[int]) -> list[int]:
+    sheet = axis.sheet
+    rows: list[int] = []
+    for row in range(axis.header_end - 1, axis.header_end - _MOST_ROWS_ABOVE, -1):
+        corner = sheet.cells.get((row, axis.column))
+        count = sum((row, column) in sheet.cells for column in columns)
+        if axis.label_row is not None and row >= axis.label_row:
+            is_header = row == axis.label_row or (count > 0 and not corner)
+        elif not rows and not count:
+            continue
+        elif corner and corner.value is None and names_time(corner.text):
+            is_header = True
+        elif not count or (corner and corner.value is not None):
+            break
+        else:
+            # With words of its own over the times, a row is a setting ("Operator, JS") unless it is needed.
+            names = {tuple(sheet.cells.get((lower, column)) for lower in rows) for column in columns}
+            is_header = not corner or not rows or (count > 1 and len(names) < len(columns))
+            if not is_header:
+                break
+        if is_header:
+            rows.append(row)
+    if axis.label_row is not None and axis.label_row not in rows:
+        rows.append(axis.label_row)
+    return rows[::-1]
+
+
+def _titles(axis: Axis, header_rows: list[int], columns: list[int]) -> list[str]:
+    sheet, titles = axis.sheet, []
+    for row in range(axis.rows[0] - 1, axis.rows[0] - _MOST_ROWS_ABOVE, -1):
+        cells = [sheet.cells[row, column] for column in columns if (row, column) in sheet.cells]
+        if row not in header_rows and 0 < len(cells) <= 2 and all(cell.value is None for cell in cells):
+            titles.append(": ".join(cell.text for cell in cells))
+    return titles[::-1]
