@@ -1,14 +1,15 @@
 """Finds the runs of times that go down a sheet's columns."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count, groupby, pairwise, takewhile
 
 from service.reading.cells import SECONDS, Cell
 from service.reading.headers import may_name_something_else, names_identity, names_time
 from service.reading.limits import MAX_OBSERVATIONS, check_size
 from service.reading.sheet import Sheet
-from service.reading.words import normal
+from service.reading.words import TOTAL, normal
 
 _MOST_REMARKS = 3  # Between a header and its first time.
 
@@ -46,7 +47,7 @@ class Axis:
 
 def labelled_axes(sheet: Sheet, labels: set[tuple[int, int]]) -> list[Axis]:
     columns = sorted({column for _, column in labels})
-    axes = [axis for column in columns for axis in _axes_in(sheet, column, labels.__contains__)]
+    axes = [axis for column in columns for axis in _axes_in(sheet, column, labels)]
     axes = [axis for axis in axes if len(axis.rows) > 1] or axes
     check_size(len(axes), MAX_OBSERVATIONS, "runs of times")
     return axes
@@ -77,10 +78,29 @@ def unlabelled_axes(sheet: Sheet, wanted: int | None = None) -> list[Axis]:
     for column in with_units or runs:
         start = runs[column][0]
         above = sheet.cells.get((start - 1, column))
-        if wanted is not None or with_units or not (above and above.is_text and names_identity(above.text)):
-            axes = list(_axes_in(sheet, column, lambda _: False, Axis(sheet, column, None, start, [start])))
+        # Down a column, "Sample" heads sample numbers. Along a row, it is the corner of the table.
+        numbering = above and above.is_text and names_identity(above.text) and not sheet.turned
+        if wanted is not None or with_units or not numbering:
+            axes = list(_axes_in(sheet, column, set(), Axis(sheet, column, None, start, [start])))
+            check_size(len(axes), MAX_OBSERVATIONS, "runs of times")
             return [axis for axis in axes if len(axis.rows) > 1]
     return []
+
+
+def with_merged_times(sheet: Sheet) -> Sheet:
+    """The sheet with each time repeated, if every time stands once for several rows of replicates."""
+    repeated: dict[tuple[int, int], Cell] = {}
+    for axis in labelled_axes(sheet, time_labels(sheet)):
+        merged = {row: list(takewhile(partial(_lacks_time, axis), count(row + 1))) for row in axis.rows}
+        if len(merged) > 1 and all(merged.values()):
+            cells = sheet.columns[axis.column]
+            repeated |= {(row, axis.column): cells[top] for top, rows in merged.items() for row in rows}
+    return replace(sheet, cells=sheet.cells | repeated) if repeated else sheet
+
+
+def _lacks_time(axis: Axis, row: int) -> bool:
+    beside = (axis.sheet.cells.get((row, axis.column + step)) for step in (1, 2))
+    return (row, axis.column) not in axis.sheet.cells and any(cell and not cell.is_text for cell in beside)
 
 
 def _longest_run(sheet: Sheet, column: int) -> list[int]:
@@ -93,7 +113,7 @@ def _longest_run(sheet: Sheet, column: int) -> list[int]:
 
 
 def _axes_in(
-    sheet: Sheet, column: int, is_label: Callable[[tuple[int, int]], bool], axis: Axis | None = None
+    sheet: Sheet, column: int, labels: set[tuple[int, int]], axis: Axis | None = None
 ) -> Iterator[Axis]:
     start = axis.rows[0] if axis else -1
     if axis:
@@ -104,7 +124,9 @@ def _axes_in(
             if row > start and cell.is_text and not (axis and normal(cell.text).startswith(("#", "//"))):
                 texts.append(row)
             continue
-        label = next((text for text in reversed(texts) if is_label((text, column))), None)
+        if axis and _is_total(sheet, row):
+            continue
+        label = next((text for text in reversed(texts) if (text, column) in labels), None)
         if axis and _carries_on(axis, texts, cell):
             axis.rows.append(row)
         elif label is not None and _heads(sheet, column, [text for text in texts if text > label]):
@@ -128,6 +150,10 @@ def _carries_on(axis: Axis, texts: list[int], cell: Cell) -> bool:
         and (row > last + 1 or names_time(sheet.cells[row, column].text))
         for row in texts
     )
+
+
+def _is_total(sheet: Sheet, row: int) -> bool:
+    return bool(TOTAL.fullmatch(next(iter(sheet.rows[row].values())).text.lower().rstrip(":")))
 
 
 def _heads(sheet: Sheet, column: int, between: list[int]) -> bool:

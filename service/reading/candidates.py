@@ -67,9 +67,9 @@ def _candidates(sheets: list[Sheet], options: ReadOptions) -> list[Candidate]:
     if found:
         return found
     if options.time_column is not None:
-        problem = f"`time_column` is {excerpt(options.time_column)}, but no times with values beside them are there."
+        problem = f"There are no times with values beside them at {excerpt(options.time_column)}."
         raise Refusal.at(
-            "/time_column", f"{problem} Give the header or the letter of the times, or their first cell."
+            "/time_column", f"{problem} Set `time_column` to their header, letter or first cell."
         )
     starts = (f" The file starts with {sheet.quote(*min(sheet.cells))}." for sheet in sheets if sheet.cells)
     problem = "No table was found: it needs a column of times and a column of release, both numbers."
@@ -89,6 +89,7 @@ def _no_release(found: list[Candidate]) -> Refusal:
     )
     return Refusal.at(
         "/columns",
-        f"By their headers or titles, these hold concentrations, amounts or the like, not release: {held}. Add the "
-        "cumulative release as a percentage of the load; or, if one of them is that, set `columns` and `scale`.",
+        "By their headers or titles, these hold concentrations, amounts or the like, not release: "
+        f"{held}. Add the cumulative release as a percentage of the load. If one of them is that already, "
+        "set `columns` and `scale`.",
     )

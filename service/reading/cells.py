@@ -30,6 +30,7 @@ _MISSING = re.compile(
 )
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_DIGITS = re.compile(r"[-+.,]?\d[\d\s.,;|:%+-]*")
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
 
 
@@ -47,6 +48,11 @@ class Cell(NamedTuple):
         return self.value is None and not _MISSING.fullmatch(self.text.lower())
 
     @property
+    def is_garbled(self) -> bool:
+        """Whether this is digits and punctuation that make no number, as a wrong separator leaves."""
+        return self.value is None and bool(_DIGITS.fullmatch(self.text))
+
+    @property
     def size(self) -> float:
         """A number by which to put cells in order, even '30 min' and '1 h'."""
         return (self.value or 0.0) * SECONDS.get(self.unit, 1.0)
@@ -62,7 +68,7 @@ def parse_cell(text: str, thousands_mark: str = "") -> Cell:
     plain = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_SPELLINGS)
     plain = plain.lower().replace("+/-", "±").replace("+-", "±").lstrip("='~").strip("\"'")
     if _DATE.fullmatch(plain):
-        return Cell(text, 0.0, DATE)
+        return Cell(text, 1.0, DATE)  # Never used as a number, but it holds the place of one.
     if clock := _CLOCK.fullmatch(plain):
         minutes = 60.0 * int(clock[1]) + int(clock[2])
         if clock[3]:

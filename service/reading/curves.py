@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
+from service.errors import excerpt
 from service.reading import words
 from service.reading.cells import PERCENT, shift
 from service.reading.grouping import replicates
@@ -84,6 +85,8 @@ def curves_of(
 
 def _note_oddities(curve: Curve, notes: Notes) -> None:
     column = str(curve.series.column)
+    if len(curve.times) == 1 and curve.name:
+        notes.add("Check the spelling of labels that have only one point: {}.", excerpt(curve.name))
     if any(later <= earlier for earlier, later in pairwise(curve.times)):
         notes.add("Times repeat or are out of order, and were kept as they are, for {}.", column)
     last = max(zip(curve.times, curve.fractions, strict=True))[1]

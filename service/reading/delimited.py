@@ -56,8 +56,10 @@ def _text(data: bytes) -> tuple[str, str]:
         # Digits and separators are the same in every code page, so only names suffer.
         text, encoding = data.decode("ascii", "replace"), "an unknown code page, of which only ASCII was kept"
     text = text.rstrip("\x00\x1a")
-    if _CONTROL.search(text) or _NOT_A_TABLE.match(text):
-        raise Refusal.at("/file", "This is not a CSV, TSV or Excel file. Save it as CSV or as .xlsx.", 400)
+    if sign := _NOT_A_TABLE.match(text) or _CONTROL.search(text):
+        line = text.count("\n", 0, sign.start()) + 1
+        problem = f"This is not a CSV, TSV or Excel file: line {line} has {sign[0].strip()[:9]!r}."
+        raise Refusal.at("/file", f"{problem} Save it as CSV or as .xlsx.", 400)
     return re.sub(r"\r\r?\n|\r", "\n", text), encoding
 
 
@@ -70,19 +72,18 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 
-def _fit(sample: str, separator: str) -> int:
-    """How many numbers this separator brings out, less those that it leaves in pieces."""
-    score = 0
+def _fit(sample: str, separator: str) -> float:
+    """On how many lines this separator brings out two numbers or more, and leaves none in pieces."""
+    lines = 0
     for record in _records(sample, separator):
         cells = [parse_cell(field) for field in record if re.search("[0-9]", field)]
         numbers = sum(cell.value is not None for cell in cells)
-        if numbers >= 2:
-            score += numbers - sum(cell.value is None and cell.text[0].isdigit() for cell in cells)
-    return score
+        lines += numbers >= 2 and not any(cell.is_garbled for cell in cells)
+    return lines / 2 if separator == " " else lines  # Spaces also part the words of "Vessel 1".
 
 
 def _aligned(text: str) -> Iterator[list[str]]:
-    """Records of a file separated by spaces, where nothing shows an empty cell and headers have spaces too."""
+    """Records separated by spaces, where nothing shows an empty cell and headers have spaces too."""
     counts = Counter(len(record) for record in _records(text[:_SAMPLE_LENGTH], " ") if _is_numeric(record))
     width = max(counts, key=counts.__getitem__, default=0)
     for row, (line, record) in enumerate(zip(io.StringIO(text), _records(text, " "), strict=True)):

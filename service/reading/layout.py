@@ -4,7 +4,7 @@ import re
 from statistics import fmean
 
 from service.errors import Refusal
-from service.reading.axes import Axis, labelled_axes, time_labels, unlabelled_axes
+from service.reading.axes import Axis, labelled_axes, time_labels, unlabelled_axes, with_merged_times
 from service.reading.options import ReadOptions
 from service.reading.sheet import Sheet
 from service.reading.tables import Table, blocks_of, table_of, tables_of
@@ -14,6 +14,7 @@ Block = list[Table]  # Tables side by side.
 
 
 def find_blocks(sheet: Sheet, options: ReadOptions) -> list[Block]:
+    sheet = with_merged_times(sheet)
     if options.time_column is not None:
         return _named_blocks(sheet, options) or _named_blocks(sheet.turn(), options)
     down = _blocks(sheet)
@@ -37,30 +38,29 @@ def _runs_across(down: Table, across: Table) -> bool:
         return True
     if down.is_headed or len(across.axis.rows) < 3 or not across.axis.rises:
         return False
-    if not down.axis.rises:
-        return across.is_headed
-    # The headers do not tell. Release changes far more with time than from one replicate to the next.
-    rows, columns = {column.index for column in across.columns}, set(across.axis.rows)
-    core = {
-        (row, column.index)
-        for column in down.columns
-        if column.index in columns
-        for row in column.numbers
-        if row in rows
-    }
-    rise_down, rise_across = _rise(down, core), _rise(across, {(column, row) for row, column in core})
-    labels_may_be_rows = across.is_headed or down.axis.counts or len(down.axis.rows) == 2
-    if rise_across <= rise_down or (
-        not labels_may_be_rows and (down.axis.is_declared or rise_across < 3 * rise_down)
-    ):
-        return False
-    if labels_may_be_rows and rise_across > 3 * rise_down:
+    if not down.axis.rises and across.is_headed:
         return True
-    raise Refusal.at(
-        "/time_column",
-        f"The times could run down column {down.time.key} or along row {across.time.key}. "
-        f"Set `time_column` to {down.time.key} or to {across.time.key}.",
-    )
+    if across.axis.is_declared and not down.axis.counts:  # "Time" in the corner, and no row numbers under it.
+        return False
+    # The headers do not tell. Release changes far more with time than from one replicate to the next.
+    core = _places(down) & {(row, column) for column, row in _places(across)}
+    rise_down, rise_across = _rise(down, core), _rise(across, {(column, row) for row, column in core})
+    clearly = rise_across > max(3 * rise_down, max(column.peak for column in across.columns) / 4)
+    two_lines = len(down.axis.rows) == 2 and len(across.axis.rows) > 3 and not down.axis.is_declared
+    suggested = across.is_headed or across.axis.is_declared or two_lines
+    if clearly and suggested:
+        return True
+    if clearly or (suggested and rise_across > rise_down):
+        raise Refusal.at(
+            "/time_column",
+            f"The times could run down column {down.time.key} or along row {across.time.key}. "
+            f"Set `time_column` to {down.time.key} or to {across.time.key}.",
+        )
+    return False
+
+
+def _places(table: Table) -> set[tuple[int, int]]:
+    return {(row, column.index) for column in table.columns for row in column.numbers}
 
 
 def _rise(table: Table, core: set[tuple[int, int]]) -> float:

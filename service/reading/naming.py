@@ -14,7 +14,7 @@ from service.reading.words import squeezed
 
 
 def named_columns(tables: list[Table], query: str) -> Iterator[tuple[str, list[Column]]]:
-    """Each name in the query, with the columns of numbers that answer to it. A header goes before a letter."""
+    """Each name in the query, with the columns that answer to it. A header goes before a letter."""
     columns = [column for table in tables for column in table.columns if column.numbers]
     places = {column.key: place for place, column in enumerate(columns)}
     headed: dict[str, list[Column]] = {}

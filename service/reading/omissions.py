@@ -1,16 +1,12 @@
 """Accounts for the rows and columns that were not read."""
 
-import re
-
 from service.reading.notes import Notes, ranges
 from service.reading.series import Series
 from service.reading.tables import Column, Table
 
-_BROKEN_ROW = re.compile(r"[-+.,]?\d[\d\s.,;|:%+-]*")
-
 
 def check_unread_times(table: Table, chosen: list[Series], notes: Notes) -> None:
-    """Refuses a mistyped time, which would lose a point, and notes values whose time is in words or absent."""
+    """Refuses a mistyped time, which would lose a point, and notes values that have no time."""
     sheet, time, read = table.sheet, table.time.index, set(table.axis.rows)
     start = table.axis.rows[0] - 1
     if table.header_rows and table.axis.header_end == table.axis.rows[0]:
@@ -19,11 +15,7 @@ def check_unread_times(table: Table, chosen: list[Series], notes: Notes) -> None
         cell = sheet.cells.get((row, time))
         beside = (sheet.cells.get((row, series.column.index)) for series in chosen)
         has_values = any(other and other.value is not None for other in beside)
-        if (
-            cell
-            and cell.value is None
-            and (_BROKEN_ROW.fullmatch(cell.text) or (has_values and cell.text[0].isdigit()))
-        ):
+        if cell and cell.value is None and (cell.is_garbled or (has_values and cell.text[0].isdigit())):
             raise sheet.fault(row, time, "is not a time. Correct it, or check the separators in its row.")
         if has_values:
             notes.add("Skipped values that have no time: {}.", sheet.quote(row, time))

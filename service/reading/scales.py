@@ -1,7 +1,7 @@
 """Whether plain numbers are percentages or fractions."""
 
 from service.errors import Refusal
-from service.reading.cells import PERCENT
+from service.reading.cells import PERCENT, PLUS_MINUS
 from service.reading.headers import Quantity
 from service.reading.notes import Notes
 from service.reading.options import ReadOptions
@@ -9,7 +9,7 @@ from service.reading.selection import is_own_format
 from service.reading.series import Series
 from service.reading.tables import Column
 
-LARGEST_FRACTION = 1.5
+_LARGEST_FRACTION = 1.5
 _SURELY_PERCENT = 5.0  # Above this, numbers are not fractions.
 _LARGEST_UNSTATED_PERCENT = 150.0
 _LARGEST_PERCENT = 300.0
@@ -17,9 +17,9 @@ _STATED = {Quantity.PERCENT: "percent", Quantity.FRACTION: "fraction"}
 
 
 def plain_peak(column: Column) -> float:
-    """The largest number that has no % sign of its own."""
+    """The largest number that has no % sign or other unit of its own."""
     return max(
-        (abs(value) for row, value in column.numbers.items() if column.cells[row].unit != PERCENT),
+        (abs(value) for row, value in column.numbers.items() if column.cells[row].unit in ("", PLUS_MINUS)),
         default=0.0,
     )
 
@@ -35,7 +35,7 @@ def scales_of(chosen: list[Series], options: ReadOptions, notes: Notes) -> dict[
             if cell.unit == PERCENT:
                 notes.add("Cells shown with a % sign were read as the percentages that they show.")
                 if cell.size > 2 * _LARGEST_PERCENT:
-                    problem = "is far above 100 %. If the cell's format multiplies it by 100, make it a plain number."
+                    problem = "is far above 100 %. If its format multiplies it by 100, remove the format."
                     raise series.table.sheet.fault(row, series.column.index, problem)
     return scales
 
@@ -51,7 +51,7 @@ def _scale(alike: list[Series], stated: str | None, asked: str | None, notes: No
             raise Refusal.at(
                 "/scale", f"`scale` is fraction, but {reach}. Set it to percent, or change `columns`."
             )
-        if asked == "percent" and stated == "fraction" and peak <= LARGEST_FRACTION:
+        if asked == "percent" and stated == "fraction" and peak <= _LARGEST_FRACTION:
             raise Refusal.at(
                 "/scale", f"`scale` is percent, but the file says fraction and {reach}. Leave it out."
             )
@@ -61,7 +61,9 @@ def _scale(alike: list[Series], stated: str | None, asked: str | None, notes: No
         )
     elif stated:
         fits = (
-            peak <= LARGEST_FRACTION if stated == "fraction" else LARGEST_FRACTION < peak <= _LARGEST_PERCENT
+            peak <= _LARGEST_FRACTION
+            if stated == "fraction"
+            else _LARGEST_FRACTION < peak <= _LARGEST_PERCENT
         )
         if not fits and not is_own_format(alike[0]):
             raise Refusal.at(
@@ -75,9 +77,11 @@ def _scale(alike: list[Series], stated: str | None, asked: str | None, notes: No
 
 
 def _inferred(alike: list[Series], peak: float, reach: str) -> str:
-    if peak <= LARGEST_FRACTION:
+    if peak <= _LARGEST_FRACTION:
         return "fraction"
-    low = next((series.column for series in alike if 0 < plain_peak(series.column) <= LARGEST_FRACTION), None)
+    low = next(
+        (series.column for series in alike if 0 < plain_peak(series.column) <= _LARGEST_FRACTION), None
+    )
     if _SURELY_PERCENT < peak <= _LARGEST_UNSTATED_PERCENT and not low:
         return "percent"
     problem = f"The file gives no unit, and {reach}" + (

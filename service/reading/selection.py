@@ -1,7 +1,6 @@
 """Chooses which series are the release curves, or says why the caller must."""
 
 import re
-from collections.abc import Iterable
 from itertools import groupby, pairwise
 from statistics import fmean
 
@@ -37,21 +36,17 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
         )
     if not stated and options.scale is None and any(series.quantity is Quantity.AMOUNT for series in found):
         raise _ambiguous(
-            "Beside amounts or concentrations, these columns have no unit and may be the same", chosen
+            "Beside amounts or concentrations, these columns have no unit and may be the same",
+            chosen,
+            chosen[-1:],
         )
     _check_unstated(chosen)
     return chosen
 
 
-def _ambiguous(problem: str, among: list[Series], likely: Iterable[Series] = ()) -> Refusal:
-    sheet = among[0].table.sheet
-    runs = ranges(series.column.index for series in list(likely) or among[-1:])[:12]
-    example = ",".join(
-        ":".join(dict.fromkeys(map(sheet.column_key, run)))
-        if run[1] - run[0] > 5
-        else ",".join(map(sheet.column_key, range(run[0], run[1] + 1)))
-        for run in runs
-    )
+def _ambiguous(problem: str, among: list[Series], likely: list[Series]) -> Refusal:
+    keys = [series.column.key for series in likely]
+    example = ",".join(keys) if len(keys) <= 12 else f"{keys[0]}:{keys[-1]}"
     remedy = f"Name those that hold the cumulative release, as in `columns={example}`."
     return Refusal.at("/columns", f"{problem}: {listing(str(series.column) for series in among)}. {remedy}")
 
@@ -63,14 +58,15 @@ def _check_width(chosen: list[Series]) -> None:
     for series in chosen:
         if series.column.index >= width > 0:
             problem = (
-                f"lies beyond the {width} fields of the table's first line. If commas mark both decimals and columns, "
-                "separate with semicolons; otherwise give every column a header, or name them in `columns`."
+                f"lies beyond the {width} fields of the table's first line. If commas mark both decimals "
+                "and columns, separate with semicolons. Otherwise give every column a header, or name them "
+                "in `columns`."
             )
             raise table.sheet.fault(min(series.column.numbers), series.column.index, problem)
 
 
 def _without_asides(chosen: list[Series]) -> list[Series]:
-    """Drops what merely lies beside the curves: row numbers on the left, a constant, a few cells past a gap."""
+    """Drops what merely lies beside the curves: numbers on the left, a constant, a few cells past a gap."""
     table = chosen[0].table
     used = {table.time.index, *(column.index for column in table.columns if column.cells)}
     end = next(last for _, last in ranges(used) if last >= table.time.index)
@@ -107,7 +103,7 @@ def _without_means(chosen: list[Series], notes: Notes) -> list[Series]:
     groups = [group for group in (*runs, *namesakes, plain) if len(group) > 1]
     derived = [summary for summary in summaries if any(_is_mean_of(summary, group) for group in groups)]
     notes.add(
-        "Skipped {}: the mean of replicates that were read, which would count twice. Name it in `columns` to read it instead.",
+        "Skipped {}: the mean of replicates that were read. Name it in `columns` to read it instead.",
         *(str(series.column) for series in derived),
     )
     kept = [series for series in chosen if series not in derived]
@@ -128,7 +124,7 @@ def _is_mean_of(summary: Series, group: list[Series]) -> bool:
 
 
 def _without_restatements(chosen: list[Series], notes: Notes) -> list[Series]:
-    """Drops a curve given again in another form: per sample beside cumulative, or as a fraction beside percent."""
+    """Drops a curve given again: per sample beside cumulative, or as a fraction beside percent."""
     cumulative = [series for series in chosen if series.says(words.CUMULATIVE)]
     if cumulative and len(cumulative) < len(chosen):
         if 2 * len(cumulative) != len(chosen):

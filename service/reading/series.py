@@ -43,27 +43,31 @@ def series_of(table: Table, labels: list[Column]) -> list[Series]:
         for before, column in pairwise([table.time, *table.columns])
         if column.numbers and column not in labels
     }
+    statistics = {column for column, kind in kinds.items() if kind or _is_count(column)}
+    columns = [column for column in kinds if column in statistics or not _is_index(column)]
+    if len(columns) == len(statistics) + 1:  # One series owns them all, wherever they stand.
+        columns.sort(key=statistics.__contains__)
     found: list[Series] = []
     latest: list[Series] = []
-    for is_spread, run in groupby(kinds, lambda column: kinds[column] is not None or _is_count(column)):
-        if not is_spread:
-            latest = [as_series(table, column) for column in run if not _is_index(column)]
+    counts = list(filter(_is_count, columns))
+    for are_statistics, group in groupby(columns, statistics.__contains__):
+        run = list(group)
+        if not are_statistics:
+            latest = [as_series(table, column) for column in run]
             found += latest
             continue
-        columns = list(run)
         for kind in (Spread.SD, Spread.SEM, Spread.RSD, Spread.UNSTATED):
-            _pair(latest, [column for column in columns if kinds[column] is kind], kind)
+            _pair(latest, [column for column in run if kinds[column] is kind], kind)
+        count = counts[0] if len(counts) == 1 else next(filter(_is_count, run), None)
         for series in latest:
-            series.count = next(filter(_is_count, columns), None)
-    counts = list(filter(_is_count, kinds))
-    for series in found if len(counts) == 1 else []:
-        series.count = counts[0]
+            series.count = count
     return found
 
 
 def as_series(table: Table, column: Column) -> Series:
-    texts = (*reversed(column.header), *(title for title in table.titles if names_mean_and_spread(title)))
-    kind = next(filter(None, map(spread_in, texts)), Spread.UNSTATED)
+    captioned = {spread_in(caption) for caption in table.captions} & {Spread.SD, Spread.SEM}
+    otherwise = captioned.pop() if len(captioned) == 1 else Spread.UNSTATED
+    kind = next(filter(None, map(spread_in, reversed(column.header))), None) or otherwise
     return Series(table, column, _quantity(table, column), spread_kind=kind)
 
 
@@ -97,6 +101,10 @@ def _spread_kind(column: Column, before: Column) -> Spread | None:
         return stated[1] if stated else Spread.UNSTATED
     if stated is None or any(cell.spread is not None for cell in column.cells.values()):
         return None
+    # "SD 1" is also what a solid dispersion is called, and no spread rises steadily this far.
+    values = list(column.numbers.values())
+    if re.search(r"\bsd\W?\d", normal(stated[0])) and values == sorted(values) and 30 < column.peak < 150:
+        return None
     if names_mean_and_spread(stated[0]):  # Merged over two columns, of which the spread is the second.
         return None if column.has_own_header else stated[1]
     return stated[1]
@@ -110,15 +118,17 @@ def _pair(latest: list[Series], spreads: list[Column], kind: Spread) -> None:
     for series in latest:
         named.setdefault(subject_of(series.column.header), []).append(series)
     means = [series for series in latest if series.says(words.MEAN)]
-    stated = [series for series in latest if series.may_be_release]
-    in_order = next((group for group in (latest, means, stated) if len(group) == len(spreads)), [])
-    if len(spreads) == 1 and in_order != latest[-1:] and in_order != means:
+    possible = [series for series in latest if series.may_be_release]
+    stated = [series for series in possible if series.says(words.RELEASE) or series.says(words.PERCENT)]
+    in_order = next((group for group in (latest, means, possible, stated) if len(group) == len(spreads)), [])
+    if len(spreads) == 1 and in_order not in (latest[-1:], means):
         in_order = []
     for place, column in enumerate(spreads):
         namesakes = named.get(subject_of(column.header) or "?", [])
         owner = namesakes[0] if len(namesakes) == 1 else in_order[place] if in_order else None
         if owner and owner.spread is None:
-            owner.spread, owner.spread_kind = column, kind
+            owner.spread = column
+            owner.spread_kind = owner.spread_kind if kind is Spread.UNSTATED else kind
 
 
 def _is_count(column: Column) -> bool:

@@ -15,12 +15,13 @@ from service.reading.tables import Column
 _NOTES = {
     Spread.SD: "`sd` is the standard deviation in {}.",
     Spread.RSD: "`sd` is the mean times the relative standard deviation, in percent, in {}.",
-    Spread.UNSTATED: "`sd` is the spread in {}, taken for a standard deviation: the file does not say what it is.",
+    Spread.UNSTATED: "`sd` is the spread in {}, taken for an SD: the file does not say what it is.",
 }
 _SEM_CONVERTED = "An SEM is not an SD: `sd` is the SEM in {} times the square root of the file's n."
 _SEM_KEPT = (
-    "An SEM is not an SD, and the file gives no n to convert it: `sd` holds the SEM in {} as it is. That weights a "
-    "fit correctly, but understates the scatter of single measurements. Add a column headed n to convert it."
+    "An SEM is not an SD, and the file gives no n to convert it: `sd` holds the SEM in {} as it is. That "
+    "weights a fit correctly, but understates the scatter of single measurements. Add a column headed n to "
+    "convert it."
 )
 
 
@@ -83,7 +84,7 @@ def _scale(series: Series, spread: Column, scale: str, options: ReadOptions) -> 
 def _counts(series: Series) -> dict[int, float]:
     if series.count:
         return series.count.numbers
-    texts = (*series.table.titles, series.column.name, series.spread.name if series.spread else "")
+    texts = (*series.table.captions, series.column.name, series.spread.name if series.spread else "")
     stated = {
         float(count)
         for text in texts

@@ -6,12 +6,12 @@ from functools import cached_property
 
 from service.errors import excerpt
 from service.reading.axes import Axis
-from service.reading.cells import Cell
+from service.reading.cells import Cell, parse_cell
 from service.reading.headers import names_time
 from service.reading.limits import MAX_COLUMNS, check_size
 from service.reading.sheet import Sheet
 
-_MOST_ROWS_ABOVE = 12  # Searched for headers and titles.
+_MOST_ROWS_AROUND = 12  # Searched for headers, titles and footnotes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +55,18 @@ class Table:
     def sheet(self) -> Sheet:
         return self.axis.sheet
 
+    @cached_property
+    def captions(self) -> list[str]:
+        """The titles, and the sentences just under the table."""
+        below = range(self.axis.rows[-1] + 1, self.axis.rows[-1] + _MOST_ROWS_AROUND)
+        lines = (self.sheet.rows.get(row, {}).values() for row in below if not self.sheet.numbers_in_row[row])
+        return self.titles + [cell.text for line in lines if len(line) <= 2 for cell in line]
+
     @property
     def is_headed(self) -> bool:
         """Whether most columns of numbers are named in words."""
-        numeric = [column.index for column in self.columns if column.numbers]
-        named = [
-            index for index in numeric if any(self.sheet.has_text(row, index) for row in self.header_rows)
-        ]
-        return 2 * len(named) > len(numeric)
+        headers = [column.header for column in self.columns if column.numbers]
+        return 2 * sum(bool(header) and parse_cell(header[-1]).is_text for header in headers) > len(headers)
 
 
 def blocks_of(axes: list[Axis]) -> list[list[Axis]]:
@@ -131,7 +135,7 @@ def table_of(axis: Axis, indices: list[int], rivals: list[Axis]) -> Table:
 def _header_rows(axis: Axis, columns: list[int]) -> list[int]:
     sheet = axis.sheet
     rows: list[int] = []
-    for row in range(axis.header_end - 1, axis.header_end - _MOST_ROWS_ABOVE, -1):
+    for row in range(axis.header_end - 1, axis.header_end - _MOST_ROWS_AROUND, -1):
         corner = sheet.cells.get((row, axis.column))
         count = sum((row, column) in sheet.cells for column in columns)
         if axis.label_row is not None and row >= axis.label_row:
@@ -157,7 +161,7 @@ def _header_rows(axis: Axis, columns: list[int]) -> list[int]:
 
 def _titles(axis: Axis, header_rows: list[int], columns: list[int]) -> list[str]:
     sheet, titles = axis.sheet, []
-    for row in range(axis.rows[0] - 1, axis.rows[0] - _MOST_ROWS_ABOVE, -1):
+    for row in range(axis.rows[0] - 1, axis.rows[0] - _MOST_ROWS_AROUND, -1):
         cells = [sheet.cells[row, column] for column in columns if (row, column) in sheet.cells]
         if row not in header_rows and 0 < len(cells) <= 2 and all(cell.value is None for cell in cells):
             titles.append(": ".join(cell.text for cell in cells))

@@ -14,11 +14,11 @@ from service.reading.words import normal
 from service.units import UNITS
 
 _SIZES = UNITS["time"]
-_EARLIEST_TIME_OF_DAY = 5 * 3600.0
+_EARLY_MORNING = 5 * _SIZES["h"]
 
 
 def settle_time_column(table: Table, options: ReadOptions, notes: Notes) -> Table:
-    """The table, with the right one of its time columns. Refuses if they disagree, or if none is surely time."""
+    """The table with the right one of its time columns, unless they disagree or none is surely time."""
     if options.time_column is None and not table.axis.is_declared:
         _check_guess(table)
         notes.add("No header names the time, so it was taken from the first numbers: {}.", str(table.time))
@@ -90,11 +90,10 @@ def unit_of(table: Table, options: ReadOptions, notes: Notes) -> str:
         return unit
     if in_cells and not in_cells & {"", SHORT_CLOCK}:
         return min(in_cells & _SIZES.keys(), key=_SIZES.__getitem__, default="h")
-    titled = {
-        time_unit_in(title)
-        for title in table.titles
-        if words.TIME.search(normal(title)) and names_time(title)
-    }
+    # Over times that run across, their header is merged above them.
+    merged = table.sheet.cells.get((table.axis.rows[0], table.time.index - 1))
+    lines = [*table.titles, merged.text] if merged else table.titles
+    titled = {time_unit_in(line) for line in lines if words.TIME.search(normal(line)) and names_time(line)}
     if len(titled) == 1 and (unit := titled.pop()):
         notes.add(f"Times are in {unit}, as a line above the header says.")
         return unit
@@ -139,7 +138,7 @@ def times_of(table: Table, rows: list[int], own_unit: str, unit: str, notes: Not
             notes.add(
                 f"Times written as {{}} are given in {unit}.", _written_as(cell.unit or own_unit, sizes)
             )
-    _check_not_time_of_day(table)
+    _check_clock(table)
     return times
 
 
@@ -158,12 +157,17 @@ def _short_clock_size(table: Table, unit: str) -> float:
     return 1.0 if layout == "min" else 60.0
 
 
-def _check_not_time_of_day(table: Table) -> None:
+def _check_clock(table: Table) -> None:
+    """Refuses times with a colon that are unlikely to be the hours since the start."""
     first, *later = table.axis.cells
-    if first.unit not in (CLOCK, SHORT_CLOCK) or not later or _header_unit(table) == "min":
-        return
+    in_minutes = _header_unit(table) == "min"
     # An experiment that is first sampled after hours does not go on at much shorter intervals.
     step = next((cell.size - first.size for cell in later if cell.size != first.size), first.size)
-    if _EARLIEST_TIME_OF_DAY <= first.size < 86400 and step < first.size / 2:
-        problem = "looks like a time of day. Give the time since the start as a plain number."
-        raise table.sheet.fault(table.axis.rows[0], table.time.index, problem)
+    if first.unit == CLOCK and in_minutes and (first.size or step) >= _SIZES["h"]:
+        doubt = "starts times in hours under a header in minutes (a spreadsheet takes 5:00 for five hours)"
+    elif first.unit in (CLOCK, SHORT_CLOCK) and not in_minutes and max(2 * step, _EARLY_MORNING) < first.size:
+        doubt = "looks like a time of day"
+    else:
+        return
+    problem = f"{doubt}. Give the time since the start as a plain number."
+    raise table.sheet.fault(table.axis.rows[0], table.time.index, problem)

@@ -50,7 +50,7 @@ def _named(sheets: list[LazySheet], wanted: str) -> LazySheet:
 
 
 def _shown(value: object, number_format: str) -> tuple[str] | tuple[str, float, str]:
-    """Text, or a number's text, value and unit as Excel shows them: it stores 45% as 0.45 and 12:00 as 0.5."""
+    """Text, or a number's text, value and unit as shown: Excel stores 45% as 0.45 and 12:00 as 0.5."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= LARGEST:
         return (str(value).strip()[: limits.MAX_CELL_LENGTH],)
     codes = _LITERALS.sub("", number_format[:255].lower())

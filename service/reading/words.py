@@ -14,21 +14,23 @@ TIME_UNITS = {
     for unit, words in {
         "s": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundos secondi сек 秒",
         "min": "min mins mn minute minutes minuten minuto minutos minuti minuter minutter minuty мин 分 分钟",
-        "h": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren timmar timer godz "
-        "godziny hod saat ч час часы 小时",
-        "d": "d j day days tag tage tagen jour jours dia dias giorno giorni dag dagen dagar dage dni сут дни 天 日",
-        "wk": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane weken veckor",
+        "h": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren timmar timer "
+        "godz godziny hod saat ч час часы 小时",
+        "d": "d j day days tag tage tagen jour jours dia dias giorno giorni dag dagen dagar dage dni сут "
+        "дни 天 日",
+        "wk": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane weken "
+        "veckor",
     }.items()
     for word in words.split()
 }
 OTHER_TIME_UNITS = _any_of("ms msec milliseconds? months? monate? mois mes(es|i)? years? yrs? jahre?")
 TIME = _any_of(
-    r"times? timepoints? elapsed duration \w*zeit(punkt)? dauer temps duree tiempo tempo tijd tid czas cas aika ido "
-    "timp zaman время 时间 時間"
+    r"times? timepoints? elapsed duration \w*zeit(punkt)? dauer temps duree tiempo tempo tijd tid czas cas "
+    r"aika ido timp zaman время 时间 時間"
 )
 RELEASE = _any_of(
-    r"rel releas\w* dissol\w* diss c?dr cpr cpdr? freis\w+ freigesetzt\w* \w+freisetzung gelost liber\w+ dissou\w+ "
-    r"disuelto disolucion rilasci\w+ afgifte vrijgave"
+    r"rel releas\w* dissol\w* diss c?dr cpr cpdr? freis\w+ freigesetzt\w* \w+freisetzung gelost liber\w+ "
+    r"dissou\w+ disuelto disolucion rilasci\w+ afgifte vrijgave"
 )
 CUMULATIVE = _any_of(r"[ck]um a?[ck]{1,2}umul\w* cdr cpr cpdr")
 PERCENT = re.compile(
@@ -47,9 +49,10 @@ REMAINING = _any_of(
 NOT_RELEASE = re.compile(
     r"√|∛|\^|1[/⁄][23](?!\d)|%\W*/\W*(h|min|d)|"
     + _any_of(
-        r"log lg ln sqrt sq root wurzel rate flux swelling loss humidity rh efficiency ee recovery viability "
-        r"increment\w* interval non.?cumulative predicted fit fitted model calculated.by residuals diff difference "
-        r"spec specification limit target lower upper min(imum)?(?=\W*$) max(imum)?(?=\W*$) median range"
+        r"log lg ln sqrt sq root wurzel rate flux swelling loss humidity rh efficiency ee recovery "
+        r"viability increment\w* interval non.?cumulative predicted fit fitted model calculated.by "
+        r"residuals diff difference spec specification limit target lower upper min(imum)?(?=\W*$) "
+        r"max(imum)?(?=\W*$) median range"
     ).pattern
 )
 CONDITION = re.compile(
@@ -60,25 +63,27 @@ CONDITION = re.compile(
 )
 AMOUNT_UNIT = _any_of(r"[munp]g mcg g(?=[/)\]]) [munp]?mol [mun]m(?=[)\]]) ppm ppb m?au rfu iu cpm dpm")
 AMOUNT = _any_of(
-    r"con conc [ck]on[cz]entra\w+ amount amt masse? menge weight wt quantit\w+ cantidad abs absorb\w+ absorption od "
-    r"extin[ck]tion area peak intensity fluorescence signal"
+    r"con conc [ck]on[cz]entra\w+ amount amt masse? menge weight wt quantit\w+ cantidad abs absorb\w+ "
+    r"absorption od extin[ck]tion area peak intensity fluorescence signal"
 )
 MEAN = _any_of(r"means? avg ave av average\w* mittel(wert)? mw moy moyenne media promedio gemiddeld\w*")
+TOTAL = _any_of("totals? totale sum summe somme suma gesamt")
 SEM = _any_of(r"sem? s\.e\.?(m\.?)? ste st(d|andard)?\W*err(or)? standardfehler erreur.(type|standard) eem")
 RSD = _any_of(r"rsd cv c\.v\.? rel\w*\W*(sd|st\w*\W*dev\w*) coef\w*\W*(of.)?var\w* vk")
 SD = _any_of(
-    r"sd s\.d\.? stdv? stdd?ev\w* st(d|andard)?\W*dev\w* dev deviation stabw\w* standardabw\w* abw ecart.type "
-    r"desv\w* deviazione sigma σ"
+    r"sd s\.d\.? stdv? stdd?ev\w* st(d|andard)?\W*dev\w* dev deviation stabw\w* standardabw\w* abw "
+    r"ecart.type desv\w* deviazione sigma σ"
 )
 ERROR = re.compile(r"^\W*(±|\+/?-)\W*$|" + _any_of(r"y?err error fehler erreur uncertainty").pattern)
 INTERVAL = _any_of("ci confidence var variance")
 IDENTITY = _any_of(
-    r"id no nr num number index idx n rep repl\w+ repeat run trial vessel gefass unit tablet sample probe batch lot "
-    r"charge group formulation formula product subject series curve name condition treatment well exp\w* point s sr sl"
+    r"id no nr num number index idx n rep repl\w+ repeat run trial vessel gefass unit tablet sample probe "
+    r"batch lot charge group formulation formula product subject series curve name condition treatment well "
+    r"exp\w* point s sr sl"
 )
 COMMENT = _any_of(r"notes? comments? remarks? flag status operator analyst bemerkung\w* kommentar\w*")
 
-# A number with its unit names a formulation or a condition, such as "5% PVA" or "pH 7.4", not what was measured.
+# A number with its unit, as in "5% PVA" or "pH 7.4", names a formulation and not what was measured.
 _SETTING = re.compile(
     r"\bph\W{0,2}\d[\d.,]*|\d+ ?% ?ci\b|(?<![\w.,^/⁄])\d[\d.,]* ?(%|°.?|wt ?%?|[^\W\d]{1,7}(/\w+)?\b)"
 )

@@ -1,7 +1,7 @@
 """An Excel file as sheets.
 
-A few bytes can send either reader into an endless loop or allocation, which no thread can be pulled out of. So
-they run in a process of their own, with limits on its time and memory.
+A few bytes can send either reader into an endless loop or allocation, which no thread can be pulled out of.
+So they run in a process of their own, with limits on its time and memory.
 """
 
 import json
