@@ -53,7 +53,7 @@ def automatic_radii(capsule: Capsule, *, until: float) -> Floats:
     ends = np.array(stack.layer_ends)
     edges = np.append(0.0, (stack.shells.inner + stack.shells.thickness).ravel()[ends])
     widths = np.append(np.diff(edges), stack.medium._reach(stack.site, until))
-    count = max(3, min(_RADII_PER_REGION, _RADII_IN_ALL // len(widths)))
+    count = radii_per_region(len(ends))
     # Closer together near the faces, where the gradients are steep.
     shares = np.tile((1 - np.cos(np.linspace(0, np.pi, count))) / 2, (len(widths), 1))
     shares[-1] = np.linspace(0, 1, count) ** 2
@@ -61,6 +61,10 @@ def automatic_radii(capsule: Capsule, *, until: float) -> Floats:
     radii[:-1, -1] = edges[1:]
     radii[1:, 0] *= 1 + 100 * interface_tolerance(ends)
     return np.unique(radii)
+
+
+def radii_per_region(layers: int) -> int:
+    return max(3, min(_RADII_PER_REGION, _RADII_IN_ALL // (layers + 1)))
 
 
 def _progress(stack: Stack, inside: bool) -> tuple[Floats, Floats, Floats]:

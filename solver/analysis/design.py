@@ -1,0 +1,80 @@
+"""The parameters that put a curve inside windows with the widest margin, or else with the least miss."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from solver.analysis.space import Model, Space, slopes
+from solver.arrays import Floats
+from solver.errors import InvalidInput
+
+_MOST_STEPS = 80
+_NO_CAPSULE = -10.0
+
+
+class Windows(NamedTuple):
+    """An open edge is infinite."""
+
+    low: Floats
+    high: Floats
+
+    def clearances(self, curves: Floats) -> Floats:
+        """How far inside each finite edge the curves pass."""
+        both = np.concatenate([curves - self.low, self.high - curves], axis=-1)
+        return both[..., np.isfinite(np.concatenate(self))]
+
+
+def design(model: Model, space: Space, windows: Windows) -> Floats:
+    """The best values: the wide search's best points are each refined by SLSQP."""
+
+    def clearances(points: Floats) -> Floats:
+        return windows.clearances(model(space.values(points)))
+
+    def ranked(points: Floats) -> Floats:
+        margins = clearances(points).min(axis=1)
+        return points[np.argsort(-margins, kind="stable")[: np.isfinite(margins).sum()]]
+
+    axes = range(len(space))
+    points = ranked(space.spread(min(128 << len(space), 4096)))
+    if not len(points):
+        raise InvalidInput(
+            "/parameters", "No values within these bounds make a capsule with a release curve. Change them."
+        )
+    starts = space.apart(points, 2 + 2 * len(space))
+    best = ranked(np.concatenate([starts, [_refine(clearances, space, start) for start in starts]]))[0]
+    # A plateau has no gradient to follow, so look along whole axes too.
+    start = ranked(np.concatenate([[best], space.lines(best, axes)]))[0]
+    return space.values(ranked(np.array([start, _refine(clearances, space, start)]))[0])
+
+
+def _refine(clearances: Model, space: Space, start: Floats) -> Floats:
+    """Maximises a margin that no clearance may fall below. The margin is the last variable."""
+
+    @lru_cache(maxsize=2)
+    def linearised(point: tuple[float, ...]) -> tuple[Floats, Floats]:
+        stencil = space.stencil(np.array(point), range(len(space)))
+        values = clearances(stencil)
+        jacobian = np.column_stack([slopes(stencil, values).T, -np.ones(values.shape[1])])
+        return np.nan_to_num(values[0], nan=_NO_CAPSULE), jacobian
+
+    downhill = -np.eye(len(space) + 1)[-1]
+    found = minimize(
+        lambda x: -x[-1],
+        np.append(start, linearised(tuple(start))[0].min()),
+        jac=lambda _: downhill,
+        method="SLSQP",
+        bounds=[*zip(space.low, space.high, strict=True), (None, None)],
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: linearised(tuple(x[:-1]))[0] - x[-1],
+            "jac": lambda x: linearised(tuple(x[:-1]))[1],
+        },
+        options={"maxiter": _MOST_STEPS, "ftol": 1e-11},
+    )
+    point = found.x[:-1]
+    # What ends a rounding error from a bound is on it.
+    return np.where(
+        point < space.low + 1e-9, space.low, np.where(point > space.high - 1e-9, space.high, point)
+    )

@@ -1,0 +1,86 @@
+"""The numbers that a search may change, and the coordinates that it moves in."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats.qmc import Sobol
+
+from solver.arrays import Floats
+
+# From (point, parameter) to (point, time). A point that makes no capsule gets a row of NaN.
+Model = Callable[[Floats], Floats]
+
+_LIKELY_ON_LINE, _OTHERS_ON_LINE = 28, 20
+_STEP = 1e-4
+_APART = 0.2
+
+
+class Axis(NamedTuple):
+    """One number: its bounds, and the part of them that is worth searching densely."""
+
+    low: float
+    high: float
+    likely_low: float
+    likely_high: float
+    logarithmic: bool
+
+
+class Space:
+    """Scale parameters move in their logarithms, the rest as they are."""
+
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self.logarithmic = np.array([axis.logarithmic for axis in axes])
+        self._bounds = np.array([axis[:4] for axis in axes]).T
+        self.low, self.high, self.likely_low, self.likely_high = self.coordinates(self._bounds)
+
+    def __len__(self) -> int:
+        return len(self.logarithmic)
+
+    def coordinates(self, values: Floats) -> Floats:
+        values = np.clip(values, *self._bounds[:2])
+        return np.log(values, out=values, where=self.logarithmic)
+
+    def values(self, coordinates: Floats) -> Floats:
+        """A coordinate on a bound gives exactly that bound."""
+        low, high = self._bounds[:2]
+        values = np.where(self.logarithmic, np.exp(coordinates), coordinates)
+        return np.where(coordinates <= self.low, low, np.where(coordinates >= self.high, high, values))
+
+    def spread(self, count: int) -> Floats:
+        """Points that fill the likely box evenly; the same ones each time."""
+        return self.likely_low + Sobol(len(self), rng=0).random(count) * (self.likely_high - self.likely_low)
+
+    def lines(self, through: Floats, axes: Sequence[int]) -> Floats:
+        """Points along each of `axes`, over its whole range but mostly in its likely part."""
+        points = np.tile(through, (len(axes), _LIKELY_ON_LINE + _OTHERS_ON_LINE, 1))
+        for line, axis in zip(points, axes, strict=True):
+            line[:_LIKELY_ON_LINE, axis] = np.linspace(
+                self.likely_low[axis], self.likely_high[axis], _LIKELY_ON_LINE
+            )
+            line[_LIKELY_ON_LINE:, axis] = np.linspace(self.low[axis], self.high[axis], _OTHERS_ON_LINE)
+        return points.reshape(-1, len(self))
+
+    def stencil(self, point: Floats, axes: Sequence[int]) -> Floats:
+        """`point`, then a step up and a step down along each of `axes`, within the bounds."""
+        steps = np.eye(len(self))[list(axes)] * _STEP
+        return np.clip(point + np.concatenate([np.zeros((1, len(self))), steps, -steps]), self.low, self.high)
+
+    def apart(self, points: Floats, count: int) -> Floats:
+        """The first `count` of `points` that are not near an earlier one."""
+        scaled = (points - self.likely_low) / (self.likely_high - self.likely_low)
+        chosen, open_ = [], np.ones(len(points), bool)
+        while open_.any() and len(chosen) < count:
+            chosen.append(int(open_.argmax()))
+            open_ &= np.abs(scaled - scaled[chosen[-1]]).max(axis=1) > _APART
+        return points[chosen]
+
+
+def slopes(stencil: Floats, values: Floats) -> Floats:
+    """(axis, output) from the `values` on a stencil: central differences, one-sided beside a NaN."""
+    count = len(stencil) // 2
+    usable = np.isfinite(values).all(axis=1, keepdims=True)
+    stencil, values = np.where(usable, stencil, stencil[0]), np.where(usable, values, values[0])
+    width = (stencil[1 : count + 1] - stencil[count + 1 :]).sum(axis=1, keepdims=True)
+    rise = np.nan_to_num(values[1 : count + 1] - values[count + 1 :])
+    return np.divide(rise, width, out=np.zeros_like(rise), where=width > 0)
