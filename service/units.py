@@ -80,4 +80,5 @@ def sizes_in_si(units: Mapping[str, str]) -> dict[str, float]:
     sizes = {kind: UNITS[kind][units[kind]] for kind in UNITS}
     amount = _AMOUNTS[amount_unit(units["concentration"])]
     rate = amount / sizes["time"]
-    return sizes | {"amount": amount, "release_rate": rate, "flux": rate / sizes["length"] ** 2, "number": 1.0}
+    derived = {"amount": amount, "release_rate": rate, "flux": rate / sizes["length"] ** 2}
+    return sizes | derived | {"number": 1.0, "fraction": 1.0}

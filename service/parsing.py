@@ -1,0 +1,74 @@
+"""Bytes to a JSON document, and a document to a validated request with its hash."""
+
+import hashlib
+import json
+from typing import Any
+
+import orjson
+from pydantic import ValidationError
+
+from service.complaints import Repeated, faults_of
+from service.errors import MAX_FAULTS, Refusal, excerpt
+from service.schemas.base import Schema, Spec
+from service.text import decode
+
+# No object of any request has nearly this many; the cap keeps the list of faults short.
+_MOST_KEYS = 50
+# A batch of the most requests, of a dozen layers each, has fewer.
+_MOST_CONTAINERS = 500_000
+
+
+def parse_json(data: bytes) -> Any:
+    """Null members are dropped, and a repeated key gets a value that no schema accepts."""
+    text, _ = decode(data)
+    if not text or text.isspace():
+        raise Refusal.at("", "The request is empty. Send a JSON object; /docs has examples.", 400)
+    if len(text) > _MOST_CONTAINERS and text.count("{") + text.count("[") > _MOST_CONTAINERS:
+        raise Refusal.at(
+            "", f"The JSON holds over {_MOST_CONTAINERS:,} objects and lists. Split the request."
+        )
+    try:
+        return _DECODER.decode(text)
+    except json.JSONDecodeError as error:
+        raise Refusal.at("", _syntax_complaint(error), 400) from None
+    except (RecursionError, ValueError):
+        raise Refusal.at(
+            "", "The JSON nests too deeply, or has a number of thousands of digits.", 400
+        ) from None
+
+
+def validate(schema: type[Schema], document: Any, most_faults: int = MAX_FAULTS) -> Spec:
+    """The request with its defaults spelled out and its keys in one order."""
+    try:
+        return schema.model_validate(document).model_dump(exclude_none=True)
+    except ValidationError as error:
+        raise Refusal(faults_of(error, schema, document, most_faults)) from None
+
+
+def parameter_hash(spec: Any) -> str:
+    return hashlib.sha256(orjson.dumps(spec)).hexdigest()
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) > _MOST_KEYS:
+        raise Refusal.at("", f"An object has over {_MOST_KEYS} keys, which none needs. Send series as lists.")
+    if len(members) < len(pairs):
+        members = {}
+        for key, value in pairs:
+            members[key] = Repeated() if key in members else value
+    if None in members.values():
+        return {key: value for key, value in members.items() if value is not None}
+    return members
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_object)
+
+
+def _syntax_complaint(error: json.JSONDecodeError) -> str:
+    if rest := error.doc[error.pos :][:20].strip():
+        where = f"line {error.lineno}, column {error.colno}, near {excerpt(rest)}"
+        mend = "Use straight double quotes and decimal points, with no comments or trailing commas."
+    else:
+        where, mend = "its end", "It seems cut short: send all of it."
+    return f"This is not valid JSON: {error.msg.removesuffix(' at').lower()} at {where}. {mend}"
