@@ -1,0 +1,67 @@
+"""Says in plain words where a fit should not be trusted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from service.cautions import Caution
+from service.schemas.base import Answer, Spec
+from solver.analysis.goodness import Goodness, misfit_probability
+from solver.analysis.space import Axis
+from solver.arrays import Floats
+
+_CORRELATED = 0.98
+_UNLIKELY = 0.02
+# As fractions: residuals too small to matter however systematic, and too large for measuring error.
+_TRIVIAL_RMSE, _LARGE_RMSE = 1e-4, 0.08
+
+
+def about_parameters(parameters: list[Answer], axes: list[Axis], correlation: Floats) -> Iterator[Caution]:
+    for index, (parameter, axis) in enumerate(zip(parameters, axes, strict=True)):
+        pointer, path, value = f"/parameters/{index}", parameter["path"], parameter["value"]
+        if missing := " or ".join(side for side in ("lower", "upper") if parameter[side] is None):
+            yield Caution(
+                "not_identifiable",
+                pointer,
+                f"The data set no {missing} limit on {path} within its bounds, so do not rely on its value. "
+                "Fix it from another measurement, or measure where it affects the curve.",
+            )
+        if value in (axis.low, axis.high):
+            yield Caution(
+                "on_bound",
+                pointer,
+                f"{path} sits on its {'lower' if value == axis.low else 'upper'} bound, {value:g}: the data "
+                "would take it further. Widen the bound if you can, or fix it there.",
+            )
+        for other in np.flatnonzero(np.abs(correlation[index, :index]) > _CORRELATED):
+            yield Caution(
+                "correlated",
+                pointer,
+                f"{path} and {parameters[other]['path']} trade off against each other (correlation "
+                f"{correlation[index, other]:.3f}): the data set their combination better than either.",
+            )
+
+
+def about_residuals(
+    spec: Spec, formulation: Spec, times: Floats, residuals: Floats, weights: Floats, quality: Goodness
+) -> Iterator[Caution]:
+    probability = misfit_probability(times, residuals, weights, len(spec["parameters"]))
+    systematic = probability < _UNLIKELY and quality.rmse > _TRIVIAL_RMSE
+    if systematic or quality.rmse > _LARGE_RMSE:
+        sign = "follow a pattern rather than scatter" if systematic else "are too large for measuring error"
+        yield Caution(
+            "poor_fit",
+            "/observations",
+            f"The model does not describe these data: the residuals ({100 * quality.rmse:.2g} points RMS) {sign}, "
+            "so the limits may be too narrow. Check the medium, or fit burst_fraction, trapped_fraction or "
+            "polymer_degradation_rate too.",
+        )
+    if formulation["burst_fraction"] > 0 and np.any(
+        (times == 0) & (residuals == -formulation["burst_fraction"])
+    ):
+        yield Caution(
+            "zero_point_against_burst",
+            "/observations",
+            "The data hold 0 at time 0, where the model has already released its burst, and this pulls the "
+            "burst down. If that point was assumed rather than measured, leave it out.",
+        )

@@ -1,0 +1,51 @@
+"""POST /v1/masses."""
+
+import solver
+from service import examples
+from service.cautions import as_answers, cautions_about
+from service.conversion import Converter, point_count
+from service.operation import Operation
+from service.schemas.base import Answer, Spec
+from service.schemas.forward import MassesAnswer, MassesRequest
+from service.schemas.queries import FormatQuery
+from service.work import Work, answer_cost
+
+_AUTOMATIC_TIMES = 101
+
+
+def _compute(spec: Spec, _budget: float) -> Answer:
+    convert = Converter(spec)
+    capsule = convert.formulation(spec)
+    times = convert.times(spec, capsule, _AUTOMATIC_TIMES, inside=True)
+    seconds = convert.to_si(times, "time")
+    result = solver.masses(capsule, seconds)
+    amounts = {
+        name: None if value is None else convert.from_si(value, "amount")
+        for name, value in vars(result).items()
+    }
+    by_layer = zip(spec["layers"], convert.from_si(result.layers, "amount"), strict=True)
+    return {
+        "times": times,
+        **amounts,
+        "layers": [{"name": layer["name"], "mass": mass} for layer, mass in by_layer],
+        "warnings": as_answers(cautions_about(spec, capsule, seconds)),
+    }
+
+
+def _cost(spec: Spec) -> float:
+    work, curves = Work.of(spec, spec.get("times")), len(spec["layers"]) + 5
+    count = point_count(spec.get("times"), _AUTOMATIC_TIMES)
+    return 2 * (work.overhead() + work.solving(count, curves)) + answer_cost(curves * count, "/times")
+
+
+OPERATION = Operation(
+    path="/v1/masses",
+    summary="Mass in each layer",
+    description="Where the drug of one particle is over time: in each layer, released, decayed, in the medium.",
+    request=MassesRequest,
+    answer=MassesAnswer,
+    query=FormatQuery,
+    compute=_compute,
+    cost=_cost,
+    examples=examples.CURVES,
+)
