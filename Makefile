@@ -1,0 +1,38 @@
+# Needs only Python 3.11+ and make: uv goes into .tools/ and the locked packages into .venv/.
+PYTHON ?= python3
+UV := .tools/bin/uv
+RUN := $(UV) run --locked
+
+.PHONY: serve test lint format bench openapi figures lint-deploy
+
+serve: $(UV)
+	$(RUN) --no-dev spherelease serve $(ARGS)
+
+test: $(UV)
+	$(RUN) pytest $(ARGS)
+
+lint: $(UV)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) lint-imports
+
+format: $(UV)
+	$(RUN) ruff format .
+	$(RUN) ruff check --fix .
+
+bench: $(UV)
+	$(RUN) --group bench python -m benchmarks.run $(ARGS)
+
+openapi: $(UV)
+	$(RUN) python -m service.web.openapi openapi
+
+figures: $(UV)
+	$(RUN) python docs/figures/draw.py
+
+lint-deploy: $(UV)
+	$(RUN) --group deploy deploy/lint.sh
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet "uv>=0.13.15,<0.14"

@@ -1,0 +1,94 @@
+"""Puts the application together."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from functools import cache, partial
+
+from fastapi import FastAPI, Request, Response
+from fastapi.openapi.docs import get_swagger_ui_html
+from prometheus_client import CONTENT_TYPE_LATEST
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+from starlette.responses import RedirectResponse
+from starlette.staticfiles import StaticFiles
+
+from service import VERSION
+from service.answers import to_json
+from service.routes import OPERATIONS
+from service.settings import Settings
+from service.web import openapi
+from service.web.endpoint import Dispatcher
+from service.web.metrics import Metrics
+from service.web.middleware import KeyGuard, Observed
+from service.web.problems import on_routing_error
+
+Handler = Callable[[Request], Awaitable[Response]]
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    settings = settings or Settings()
+    metrics = Metrics()
+    dispatcher = Dispatcher(settings, metrics)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        dispatcher.lanes.close()
+
+    # The document is ours: the routes read their own bodies, so FastAPI cannot derive it.
+    app = FastAPI(openapi_url=None, root_path=settings.root_path, lifespan=lifespan, redirect_slashes=False)
+    for operation in OPERATIONS:
+        app.add_route(
+            operation.path, partial(dispatcher.serve, operation), methods=["POST"], name=operation.name
+        )
+    pages = _pages(settings, metrics)
+    for path, handler in pages.items():
+        app.add_route(path, handler, methods=["GET"])
+    # Swagger UI comes from a package, since laboratory networks are often closed.
+    assets = StaticFiles(packages=[("fastapi_swagger", "resources")])
+    app.mount("/assets", assets)
+    app.add_exception_handler(HTTPException, on_routing_error)
+
+    if settings.api_keys:
+        app.add_middleware(KeyGuard, keys=[key.get_secret_value() for key in settings.api_keys])
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["*"],
+            expose_headers=["X-Cache", "X-Request-ID", "X-Warnings", "Retry-After", "Content-Disposition"],
+        )
+    app.add_middleware(
+        Observed, metrics=metrics, routes={*pages, *(operation.path for operation in OPERATIONS)}
+    )
+    return app
+
+
+def _pages(settings: Settings, metrics: Metrics) -> dict[str, Handler]:
+    """Links between pages are relative, so that they hold behind any prefix."""
+    document = cache(lambda: to_json(openapi.document(settings.root_path)))
+    swagger_ui = partial(
+        get_swagger_ui_html,
+        title="spherelease",
+        openapi_url="openapi.json",
+        swagger_js_url="assets/swagger-ui-bundle.js",
+        swagger_css_url="assets/swagger-ui.css",
+        swagger_favicon_url="assets/favicon-32x32.png",
+        swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None, "defaultModelsExpandDepth": 0},
+    )
+    makers: dict[str, Callable[[], Response]] = {
+        "/": lambda: RedirectResponse(f"{settings.root_path}/docs"),
+        "/docs": swagger_ui,
+        "/openapi.json": lambda: Response(document(), media_type="application/json"),
+        "/healthz": lambda: Response(
+            to_json({"status": "ok", "version": VERSION}), media_type="application/json"
+        ),
+        "/metrics": lambda: Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST),
+    }
+
+    # On the event loop, so that a health probe never waits for a busy thread.
+    async def respond(make: Callable[[], Response], _: Request) -> Response:
+        return make()
+
+    return {path: partial(respond, make) for path, make in makers.items()}

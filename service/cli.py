@@ -1,0 +1,110 @@
+"""The command `spherelease`: serve, or answer one request with no server."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from service import VERSION
+from service.errors import Refusal
+from service.settings import PREFIX, Settings
+
+_REQUEST_COMMANDS = {
+    "release": "a release curve",
+    "masses": "the mass in each layer",
+    "profiles": "concentration profiles",
+    "fit": "parameters fitted to measurements",
+    "design": "a formulation that meets a specification",
+    "uncertainty": "what variability does to release",
+    "similarity": "f1 and f2 of two batches",
+}
+_READING_OPTIONS = ("time_unit", "scale", "sheet", "time_column", "columns")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    # Before NumPy loads: BLAS ignores a container's CPU quota, and these products are small.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    options = vars(_parser().parse_args(arguments))
+    try:
+        settings = Settings(
+            **{name: options[name] for name in Settings.model_fields if options.get(name) is not None}
+        )
+    except ValidationError as error:
+        for fault in error.errors():
+            print(f"spherelease: {PREFIX}{str(fault['loc'][0]).upper()}: {fault['msg']}", file=sys.stderr)
+        return 2
+    if options["command"] == "serve":
+        from service.server import serve
+
+        serve(settings)
+        return 0
+    try:
+        _answer(options, settings)
+    except Refusal as refusal:
+        for pointer, detail in refusal.faults:
+            print(f"spherelease: {pointer + ': ' if pointer else ''}{detail}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"spherelease: {error.filename or 'output'}: {error.strerror}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="spherelease", description="Drug release from layered spherical capsules."
+    )
+    parser.add_argument("--version", action="version", version=VERSION)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    serve = commands.add_parser("serve", help="run the HTTP service")
+    serve.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
+    serve.add_argument("--port", type=int, help="(default: 8000)")
+    serve.add_argument("--workers", type=int, help="processes; one for each core (default: 1)")
+    for name, gives in _REQUEST_COMMANDS.items():
+        command = commands.add_parser(
+            name, help=gives, description=f"Prints what POST /v1/{name} answers: {gives}."
+        )
+        command.add_argument("request", metavar="REQUEST.json", help="the request; - for standard input")
+        command.add_argument(
+            "--output", type=Path, metavar="FILE", help="write a .json, .csv, .svg or .png file"
+        )
+        if name == "fit":
+            command.add_argument(
+                "data", nargs="?", metavar="DATA", help="a CSV, TSV or Excel file of measurements"
+            )
+            for option in _READING_OPTIONS:
+                command.add_argument(f"--{option.replace('_', '-')}", help=f"as the query parameter {option}")
+    return parser
+
+
+def _answer(options: dict[str, Any], settings: Settings) -> None:
+    from service.formats import MEDIA_TYPES
+    from service.parsing import validate
+    from service.routes import OPERATIONS
+
+    request, output = _read(options["request"]), options["output"]
+    name, parts = options["command"], {"body": request}
+    if options.get("data"):
+        name, parts = "fit_file", {"spec": request, "file": _read(options["data"])}
+    operation = next(operation for operation in OPERATIONS if operation.name == name)
+    form = output.suffix.lower().removeprefix(".") if output else "json"
+    if form not in MEDIA_TYPES:
+        raise Refusal.at("", f"End the name after --output in one of: .{', .'.join(MEDIA_TYPES)}.")
+    query = validate(operation.query, {key: options[key] for key in _READING_OPTIONS if options.get(key)})
+    job = operation.job(parts, query)
+    operation.admit(job, form, settings.work_budget)
+    reply = operation.reply(job, form, settings.work_budget)
+    if reply.warnings:
+        print(f"spherelease: warnings, in full in the JSON answer: {reply.warnings}", file=sys.stderr)
+    if output:
+        output.write_bytes(reply.body)
+    else:
+        sys.stdout.buffer.write(reply.body + b"\n")
+
+
+def _read(name: str) -> bytes:
+    return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()

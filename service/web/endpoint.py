@@ -1,0 +1,68 @@
+"""Serves any operation: body, cache, work budget, queue and errors."""
+
+import hashlib
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from service.errors import Refusal
+from service.formats import MEDIA_TYPES
+from service.operation import Operation, Reply
+from service.settings import Settings
+from service.web.body import Bodies, split
+from service.web.cache import ReplyCache
+from service.web.lanes import Lanes
+from service.web.metrics import Metrics
+from service.web.negotiation import accepted_form, query_options
+from service.web.problems import ProblemResponse
+
+# Seconds a byte. A workbook is compressed, so a small one can hold much.
+_COST_OF_JSON, _COST_OF_UPLOAD = 2e-7, 3e-6
+
+
+class Dispatcher:
+    def __init__(self, settings: Settings, metrics: Metrics) -> None:
+        self.lanes = Lanes(settings.queue_size, metrics.queue)
+        self._cache = ReplyCache(settings.cache_bytes)
+        self._bodies = Bodies()
+        self._budget = settings.work_budget
+        self._metrics = metrics
+
+    async def serve(self, operation: Operation, request: Request) -> Response:
+        try:
+            async with self._bodies.holding(request) as body:
+                return await self._answer(operation, request, body)
+        except Refusal as refusal:
+            return ProblemResponse(refusal)
+
+    async def _answer(self, operation: Operation, request: Request, body: bytes) -> Response:
+        query_string, content_type = request.scope["query_string"], request.headers.get("content-type", "")
+        query = query_options(operation.query, query_string)
+        form = query.pop("format", None)
+        form = form or (accepted_form(request.headers.get("accept", "")) if operation.views else "json")
+        spelling = hashlib.sha256(repr((operation.path, form, query_string, content_type)).encode())
+        spelling.update(body)
+        if reply := self._cache.by_spelling(spelling.digest()):
+            return self._response(operation, reply, form, hit=True)
+
+        reading = 0.005 + len(body) * _COST_OF_UPLOAD if operation.uploads else len(body) * _COST_OF_JSON
+        job = await self.lanes.run(
+            reading, lambda: operation.job(split(body, content_type, operation.uploads), query)
+        )
+
+        async def compute() -> Reply:
+            cost = operation.admit(job, form, self._budget)
+            return await self.lanes.run(cost, lambda: operation.reply(job, form, self._budget))
+
+        reply, hit = await self._cache.get((operation.path, form, job.digest), spelling.digest(), compute)
+        self._metrics.cache_bytes.set(self._cache.bytes_held)
+        return self._response(operation, reply, form, hit=hit)
+
+    def _response(self, operation: Operation, reply: Reply, form: str, *, hit: bool) -> Response:
+        (self._metrics.cache_hits if hit else self._metrics.cache_misses).inc()
+        headers = {"X-Cache": "hit" if hit else "miss"}
+        if reply.warnings:
+            headers["X-Warnings"] = reply.warnings
+        if form == "csv":
+            headers["Content-Disposition"] = f'attachment; filename="{operation.name}.csv"'
+        return Response(reply.body, headers=headers, media_type=MEDIA_TYPES[form])

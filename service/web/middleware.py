@@ -1,0 +1,107 @@
+"""What wraps every request: its id, log line and metrics; and the check of API keys."""
+
+import hashlib
+import hmac
+import logging
+import os
+import re
+import time
+import traceback
+from collections.abc import Collection
+
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service.errors import Refusal
+from service.web.metrics import Metrics
+from service.web.problems import ProblemResponse
+
+_LOG = logging.getLogger("spherelease")
+_SAFE_ID = re.compile(rb"[\w.:-]{1,64}")
+_METHODS = frozenset({"GET", "HEAD", "POST", "OPTIONS", "PUT", "PATCH", "DELETE"})
+
+
+def route_path(scope: Scope) -> str:
+    """The path without the prefix, which a proxy may or may not have stripped."""
+    path: str = scope["path"]
+    root: str = scope.get("root_path", "")
+    return path[len(root) :] if root and path.startswith(f"{root}/") else path
+
+
+class Observed:
+    def __init__(self, app: ASGIApp, metrics: Metrics, routes: Collection[str]) -> None:
+        self._app, self._metrics, self._routes = app, metrics, routes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        started, status, request_id = time.perf_counter(), 0, _request_id(scope)
+
+        async def send_with_id(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                added = [(b"x-request-id", request_id), (b"x-content-type-options", b"nosniff")]
+                message["headers"] = [*message.get("headers", ()), *added]
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_with_id)
+        except Exception as error:
+            # The exception's own text may quote the request.
+            frames = [
+                f"{frame.filename}:{frame.lineno}" for frame in traceback.extract_tb(error.__traceback__)
+            ]
+            _LOG.error(
+                "failed",
+                extra={"request_id": request_id.decode(), "error": type(error).__name__, "at": frames},
+            )
+            if not status:
+                detail = "The service failed, through no fault of the request. Report its X-Request-ID."
+                await ProblemResponse(Refusal.at("", detail, 500))(scope, receive, send_with_id)
+        # Only known names reach labels and logs: the rest is the caller's text.
+        path = route_path(scope)
+        route, seconds = path if path in self._routes else "other", time.perf_counter() - started
+        self._metrics.record(route, status, seconds)
+        _LOG.log(
+            logging.DEBUG if route in ("/healthz", "/metrics") else logging.INFO,
+            "request",
+            extra={
+                "request_id": request_id.decode(),
+                "method": scope["method"] if scope["method"] in _METHODS else "other",
+                "route": route,
+                "status": status,
+                "ms": round(1e3 * seconds, 3),
+            },
+        )
+
+
+def _request_id(scope: Scope) -> bytes:
+    for name, value in scope["headers"]:
+        if name == b"x-request-id" and _SAFE_ID.fullmatch(value):
+            return bytes(value)
+    return os.urandom(16).hex().encode()
+
+
+class KeyGuard:
+    """Lets nothing reach /v1 without one of the keys."""
+
+    def __init__(self, app: ASGIApp, keys: Collection[str]) -> None:
+        self._app = app
+        # Digests have one length, so comparing them reveals not even a key's.
+        self._digests = [hashlib.sha256(key.encode()).digest() for key in keys]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        app = self._app
+        if scope["type"] == "http" and route_path(scope).startswith("/v1") and not self._admits(scope):
+            detail = "Send a valid API key in the header X-API-Key, or as 'Authorization: Bearer KEY'."
+            app = ProblemResponse(Refusal.at("", detail, 401))
+        await app(scope, receive, send)
+
+    def _admits(self, scope: Scope) -> bool:
+        headers = Headers(scope=scope)
+        scheme, _, token = headers.get("authorization", "").partition(" ")
+        key = headers.get("x-api-key") or (token if scheme.lower() == "bearer" else "")
+        offered = hashlib.sha256(key.strip().encode("latin-1")).digest()
+        return sum(hmac.compare_digest(offered, digest) for digest in self._digests) > 0

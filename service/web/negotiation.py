@@ -1,0 +1,52 @@
+"""The query's options, and which form of the answer the caller wants."""
+
+from functools import lru_cache
+
+from starlette.datastructures import QueryParams
+
+from service.complaints import Repeated
+from service.formats import MEDIA_TYPES
+from service.parsing import validate
+from service.schemas.base import Schema, Spec
+
+_FORMS = {media_type: form for form, media_type in MEDIA_TYPES.items()} | {
+    "*/*": "json",
+    "application/*": "json",
+    "image/*": "png",
+}
+_LONGEST_ACCEPT = 500
+
+
+def query_options(schema: type[Schema], query_string: bytes) -> Spec:
+    """An empty value counts as left out, as a form sends it."""
+    if not query_string:
+        return {}
+    given: Spec = {}
+    for name, value in QueryParams(query_string.decode(errors="replace")).multi_items():
+        if value:
+            given[name] = Repeated() if name in given else value.lower() if name == "format" else value
+    return validate(schema, given)
+
+
+def accepted_form(accept: str) -> str:
+    """The most preferred form that the Accept header names; JSON if it names none."""
+    return _accepted_form(accept[:_LONGEST_ACCEPT].lower())
+
+
+@lru_cache(maxsize=64)
+def _accepted_form(accept: str) -> str:
+    best, best_rank = "json", (0.0, True, True)
+    for entry in accept.replace(" ", "").split(","):
+        media_type, *parameters = entry.split(";")
+        if form := _FORMS.get(media_type):
+            rank = (_quality(parameters), "*" not in media_type, form == "json")
+            if rank > best_rank:
+                best, best_rank = form, rank
+    return best
+
+
+def _quality(parameters: list[str]) -> float:
+    try:
+        return next((float(parameter[2:]) for parameter in parameters if parameter.startswith("q=")), 1.0)
+    except ValueError:
+        return 0.0

@@ -1,0 +1,170 @@
+"""The OpenAPI document. `python -m service.web.openapi DIRECTORY` writes it, and the examples, there."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+from pydantic_core import core_schema
+
+from service import VERSION
+from service.formats import MEDIA_TYPES
+from service.operation import Operation
+from service.routes import OPERATIONS
+from service.schemas.base import Schema
+from service.schemas.envelope import Problem
+from service.web import problems
+
+_DESCRIPTION = """\
+How a drug leaves, or enters, a multi-layer spherical capsule: Carr and Pontrelli's Laplace-transform
+solution, with no mesh and no time steps.
+
+Open a route, pick an example and press **Execute**. Set `format` to `png` to see a picture. Read the
+`warnings` of an answer: they catch slips of units."""
+_ERRORS = {
+    "400": "The body cannot be read.",
+    "401": "API keys are in use, and no valid one was sent.",
+    "408": "The body did not arrive in time.",
+    "413": "The body is too large.",
+    "422": "The request is invalid, or over a work limit.",
+    "503": "The service is full: try again after Retry-After.",
+}
+_REFERENCE = "#/components/schemas/{model}"
+_BINARY = {"type": "string", "format": "binary"}
+
+
+class _PlainSchemas(GenerateJsonSchema):
+    """Avoids `anyOf` with null, on which client generators stumble."""
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
+        inner = self.generate_inner(schema["schema"])
+        return inner | {"type": [inner["type"], "null"]} if "type" in inner else inner
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        # A field that may be left out is simply optional.
+        inner = schema["schema"]
+        if inner["type"] == "nullable" and schema.get("default") is None:
+            return self.generate_inner(inner["schema"])
+        return super().default_schema(schema)
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def document(root_path: str = "") -> dict[str, Any]:
+    models = {model for operation in OPERATIONS for model in (operation.request, operation.answer) if model}
+    _, schemas = models_json_schema(
+        [(model, "validation") for model in sorted({*models, Problem}, key=lambda model: model.__name__)],
+        ref_template=_REFERENCE,
+        schema_generator=_PlainSchemas,
+    )
+    health = {"type": "object", "properties": {"status": {"type": "string"}, "version": {"type": "string"}}}
+    return {
+        "openapi": "3.1.0",
+        "info": {
+            "title": "spherelease",
+            "version": VERSION,
+            "description": _DESCRIPTION,
+            "license": {"name": "MIT"},
+        },
+        **({"servers": [{"url": root_path}]} if root_path else {}),
+        "paths": {operation.path: {"post": _described(operation)} for operation in OPERATIONS}
+        | {
+            "/healthz": _plain_get("healthz", "Whether the service is up", "application/json", health),
+            "/metrics": _plain_get("metrics", "Prometheus metrics", "text/plain", {"type": "string"}),
+        },
+        "components": {
+            "schemas": schemas["$defs"],
+            "securitySchemes": {
+                "ApiKey": {
+                    "type": "apiKey",
+                    "in": "header",
+                    "name": "X-API-Key",
+                    "description": "Needed only if the service was started with keys.",
+                }
+            },
+        },
+    }
+
+
+def _reference(model: type[Schema]) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=model.__name__)}
+
+
+def _plain_get(name: str, summary: str, media_type: str, schema: JsonSchemaValue) -> dict[str, Any]:
+    answer = {"description": summary, "content": {media_type: {"schema": schema}}}
+    return {
+        "get": {"operationId": name, "summary": summary, "tags": ["service"], "responses": {"200": answer}}
+    }
+
+
+def _described(operation: Operation) -> dict[str, Any]:
+    content: dict[str, Any] = {MEDIA_TYPES["json"]: {"schema": _reference(operation.answer)}}
+    options = operation.query.model_json_schema(schema_generator=_PlainSchemas)["properties"]
+    if operation.views:
+        content |= {
+            media_type: {"schema": _BINARY} for form, media_type in MEDIA_TYPES.items() if form != "json"
+        }
+    else:
+        del options["format"]
+    cache = {
+        "description": "Whether the answer came from the cache.",
+        "schema": {"type": "string", "enum": ["hit", "miss"]},
+    }
+    problem = {problems.MEDIA_TYPE: {"schema": _reference(Problem)}}
+    return {
+        "operationId": operation.name,
+        "summary": operation.summary,
+        "description": operation.description,
+        "tags": ["capsules"],
+        "security": [{}, {"ApiKey": []}],
+        "parameters": [
+            {"name": name, "in": "query", "description": schema.pop("description"), "schema": schema}
+            for name, schema in options.items()
+        ],
+        "requestBody": {"required": True, "content": _bodies(operation)},
+        "responses": {
+            "200": {"description": "The answer.", "headers": {"X-Cache": cache}, "content": content}
+        }
+        | {status: {"description": meaning, "content": problem} for status, meaning in _ERRORS.items()},
+    }
+
+
+def _bodies(operation: Operation) -> dict[str, Any]:
+    examples = {
+        name: {"summary": title, "value": value} for name, (title, value) in operation.examples.items()
+    }
+    if operation.request and not operation.uploads:
+        return {"application/json": {"schema": _reference(operation.request), "examples": examples}}
+    fields = {name: _BINARY | {"description": holds} for name, holds in operation.uploads.items()}
+    form = {"schema": {"type": "object", "properties": fields, "required": list(fields)}}
+    if "spec" in fields:
+        # As text with an example, so that Swagger UI offers it ready to edit.
+        example = json.dumps(next(iter(examples.values()))["value"])
+        fields["spec"] = {"type": "string", "description": operation.uploads["spec"], "example": example}
+        return {"multipart/form-data": form}
+    raw = {
+        "text/csv": {"schema": {"type": "string"}, "examples": examples},
+        "application/octet-stream": {"schema": _BINARY},
+    }
+    return {"multipart/form-data": form} | raw
+
+
+def files() -> Iterator[tuple[str, str]]:
+    """The name and text of each file that is kept in openapi/."""
+    yield "openapi.json", json.dumps(document(), indent=1, ensure_ascii=False) + "\n"
+    for operation in OPERATIONS:
+        name, (_, example) = next(iter(operation.examples.items()))
+        if isinstance(example, str):
+            yield f"examples/{operation.name}-{name}.csv", example
+        else:
+            yield f"examples/{operation.name}-{name}.json", json.dumps(example, indent=2) + "\n"
+
+
+if __name__ == "__main__":
+    for relative, text in files():
+        target = Path(sys.argv[1], relative)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_text(text, encoding="utf-8", newline="\n")
