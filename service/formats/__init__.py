@@ -1,7 +1,5 @@
 """An answer as a table or a picture."""
 
-from typing import NamedTuple
-
 from service.schemas.base import Answer, Spec
 
 MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "svg": "image/svg+xml", "png": "image/png"}
@@ -9,7 +7,7 @@ MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "svg": "image/svg+
 COSTS = {"json": 0.0, "csv": 0.005, "svg": 0.3, "png": 0.3}
 
 
-class Views(NamedTuple):
+class Views:
     """How a route shows its answer."""
 
 

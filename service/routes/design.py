@@ -6,6 +6,7 @@ import numpy as np
 
 from service import examples
 from service.cautions import Caution, as_answers, cautions_about
+from service.formats.design import VIEWS
 from service.operation import Operation
 from service.parameters import Family, parameters_of, require_times, uptake_caution
 from service.schemas.base import Answer, Spec
@@ -100,4 +101,5 @@ OPERATION = Operation(
         spec, [target["time"] for target in spec["targets"]], len(spec["parameters"])
     ),
     examples=examples.DESIGN,
+    views=VIEWS,
 )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from service import examples
+from service.formats.fit import VIEWS
 from service.operation import Job, Operation, Parts
 from service.parsing import parse_json, validate
 from service.routes.observations import FILE_FIELD, read_file
@@ -54,6 +55,7 @@ OPERATION = Operation(
     compute=_compute,
     cost=_cost,
     examples=examples.FIT,
+    views=VIEWS,
 )
 FILE_OPERATION = replace(
     OPERATION,

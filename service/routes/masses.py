@@ -4,6 +4,7 @@ import solver
 from service import examples
 from service.cautions import as_answers, cautions_about
 from service.conversion import Converter, point_count
+from service.formats.masses import VIEWS
 from service.operation import Operation
 from service.schemas.base import Answer, Spec
 from service.schemas.forward import MassesAnswer, MassesRequest
@@ -48,4 +49,5 @@ OPERATION = Operation(
     compute=_compute,
     cost=_cost,
     examples=examples.CURVES,
+    views=VIEWS,
 )

@@ -4,6 +4,7 @@ import solver
 from service import examples, limits
 from service.cautions import as_answers, cautions_about
 from service.conversion import Converter, infinite_as_null, point_count, points
+from service.formats.profiles import VIEWS
 from service.operation import Operation
 from service.schemas.base import Answer, Spec
 from service.schemas.forward import ProfilesAnswer, ProfilesRequest
@@ -70,4 +71,5 @@ OPERATION = Operation(
     compute=_compute,
     cost=_cost,
     examples=examples.PROFILES,
+    views=VIEWS,
 )

@@ -10,6 +10,7 @@ from service import examples
 from service.answers import require_numbers
 from service.cautions import Caution, as_answers, cautions_about
 from service.conversion import Converter, infinite_as_null, point_count
+from service.formats.release import VIEWS
 from service.operation import Operation
 from service.schemas.base import Answer, Spec
 from service.schemas.forward import ReleaseAnswer, ReleaseRequest
@@ -112,4 +113,5 @@ OPERATION = Operation(
     compute=lambda spec, _budget: release_answers(spec)[0],
     cost=lambda spec: sum(release_cost(spec)),
     examples=examples.RELEASE,
+    views=VIEWS,
 )

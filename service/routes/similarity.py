@@ -7,6 +7,7 @@ import numpy as np
 from service import examples
 from service.cautions import Caution, as_answers
 from service.errors import Refusal
+from service.formats.similarity import VIEWS
 from service.operation import Operation
 from service.schemas.base import Answer, Spec
 from service.schemas.measured import SimilarityAnswer, SimilarityRequest
@@ -138,4 +139,5 @@ OPERATION = Operation(
     compute=_compute,
     cost=_cost,
     examples=examples.SIMILARITY,
+    views=VIEWS,
 )

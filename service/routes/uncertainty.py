@@ -4,6 +4,7 @@ from service import examples
 from service.cautions import Caution, as_answers, cautions_about
 from service.conversion import point_count
 from service.errors import Refusal
+from service.formats.uncertainty import VIEWS
 from service.operation import Operation
 from service.parameters import Family, Parameter, parameters_of, uptake_caution
 from service.routes.release import AUTOMATIC_TIMES
@@ -112,4 +113,5 @@ OPERATION = Operation(
     compute=_compute,
     cost=_cost,
     examples=examples.UNCERTAINTY,
+    views=VIEWS,
 )

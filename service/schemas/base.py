@@ -2,8 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
-from pydantic.json_schema import JsonSchemaValue
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from service import limits
@@ -32,9 +31,6 @@ class _NumberOrText:
             [number, text], mode="left_to_right", custom_error_type="float_type"
         )
         return core_schema.chain_schema([either, handler(source)])
-
-    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
-        return handler(schema["steps"][-1])
 
 
 NUMBER = _NumberOrText()

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from service import limits
-from service.schemas.base import NUMBER, Fraction, NonNegative, Positive, Schema, Seed, up_to
+from service.schemas.base import NUMBER, Fraction, NonNegative, Schema, Seed, up_to
 from service.schemas.capsule import Formulation
 from service.schemas.envelope import Envelope
 from service.schemas.forward import ReleaseRequest
@@ -95,7 +95,7 @@ class Variation(PathTo):
     """The least value [the number's own unit]."""
     max: NonNegative | None = None
     """The greatest value [the number's own unit]."""
-    cv: Annotated[Positive, Field(le=100)] | None = None
+    cv: Annotated[float, Field(gt=0, le=100), NUMBER] | None = None
     """Standard deviation over mean: 0.1 is 10 %. The formulation's value is the mean of a normal
     distribution and the median of a log-normal one [no unit]."""
 

@@ -38,6 +38,10 @@ _BINARY = {"type": "string", "format": "binary"}
 class _PlainSchemas(GenerateJsonSchema):
     """Avoids `anyOf` with null, on which client generators stumble."""
 
+    def chain_schema(self, schema: core_schema.ChainSchema) -> JsonSchemaValue:
+        # A number may also come as text, but clients should be generated to send numbers.
+        return self.generate_inner(schema["steps"][-1])
+
     def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
         inner = self.generate_inner(schema["schema"])
         return inner | {"type": [inner["type"], "null"]} if "type" in inner else inner

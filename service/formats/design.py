@@ -1,0 +1,3 @@
+from service.formats import Views
+
+VIEWS = Views()
