@@ -1,5 +1,10 @@
 """The HTTP service and the command line. Its modules are internal: the routes are the interface."""
 
+import os
 from importlib.metadata import version
+
+# Before NumPy loads. BLAS ignores a container's CPU quota, and on a busy machine its threads make
+# these small products a hundred times slower.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 VERSION = version("spherelease")

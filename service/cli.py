@@ -1,7 +1,6 @@
 """The command `spherelease`: serve, or answer one request with no server."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -25,9 +24,6 @@ _READING_OPTIONS = ("time_unit", "scale", "sheet", "time_column", "columns")
 
 
 def main(arguments: list[str] | None = None) -> int:
-    # Before NumPy loads: BLAS ignores a container's CPU quota, and these products are small.
-    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
     options = vars(_parser().parse_args(arguments))
     try:
         settings = Settings(

@@ -132,7 +132,7 @@ def point_count(given: list[float] | Spec | None, automatic: int) -> int:
 
 def infinite_as_null(values: Floats) -> Floats | list[float | None]:
     infinite = np.isinf(values)
-    return np.where(infinite, None, values).tolist() if np.count_nonzero(infinite) else values  # type: ignore[call-overload,no-any-return]
+    return np.where(infinite, None, values).tolist() if np.count_nonzero(infinite) else values  # type: ignore[call-overload]
 
 
 @contextmanager

@@ -4,45 +4,49 @@ When every diffusivity and mass transfer coefficient grows as exp(k t), the caps
 what an unchanging one does by tau = (exp(k t) - 1) / k.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from solver.arrays import Floats, Number
+from solver.arrays import Floats, Number, anywhere
 
 # Every accepted capsule has long settled by then, and exp() still fits a double.
-_LARGEST_EXPONENT = 500.0
+_LARGEST_EXPONENT = 400.0
 
 
-class Clock(NamedTuple):
-    """`rate` is k, as (batch member, 1); None for a capsule that does not degrade."""
+class Clock:
+    """`rate` is k, by batch member. Times have the batch member, or 1, as their first axis."""
 
-    rate: Floats | None
+    def __init__(self, rate: Number) -> None:
+        self.runs_fast = anywhere(rate > 0)
+        self._rate = rate
 
     def elapsed(self, since: Number, until: Floats) -> Floats:
         """tau(until) - tau(since), without subtracting large numbers; 0 if `since` is later."""
         lag = np.maximum(until - since, 0)
-        if self.rate is None:
+        if not self.runs_fast:
             return lag
         rate = self._rate_for(lag)
         growth: Floats = np.exp(np.minimum(rate * until, _LARGEST_EXPONENT))
         return growth * (-np.expm1(-rate * lag) / rate)
 
+    def reading(self, times: Floats) -> Floats:
+        return self.elapsed(0.0, times) if self.runs_fast else times
+
     def after(self, since: Number, elapsed: Floats) -> Floats:
         """The inverse of `elapsed`."""
-        if self.rate is None:
+        if not self.runs_fast:
             return since + elapsed
         rate = self._rate_for(elapsed)
         lag: Floats = np.log1p(rate * elapsed * np.exp(-rate * since)) / rate
         return since + lag
 
-    def log_pace(self, lag: Floats) -> Floats:
-        """d ln(elapsed) / dt, a positive `lag` after the moment from which it is counted."""
-        if self.rate is None:
-            return 1 / lag
+    def time_per_log(self, lag: Floats) -> Floats:
+        """dt / d ln(elapsed), a positive `lag` after the moment from which it is counted."""
+        if not self.runs_fast:
+            return lag
         rate = self._rate_for(lag)
-        return rate / -np.expm1(-rate * lag)
+        return -np.expm1(-rate * lag) / rate
 
     def _rate_for(self, times: Floats) -> Floats:
         # A batch may mix rates of 0 with others; a tiny one gives the same clock with no 0 / 0.
-        return np.maximum(self.rate, 1e-100).reshape(-1, *[1] * (times.ndim - 1))  # type: ignore[arg-type]
+        result: Floats = np.maximum(np.reshape(self._rate, (-1, *[1] * (times.ndim - 1))), 1e-100)
+        return result

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver import ranges, shell
 from solver.arrays import Complexes, Floats, anywhere, blocks
-from solver.evolution import Evolution
-from solver.initial import initial_faces
+from solver.evolution import Evolution, span_of
+from solver.initial import initial_face
 from solver.model import Capsule, require_one_particle
 from solver.noise import tidy
-from solver.scales import affinities
+from solver.scales import affinities, richest
 from solver.stack import Stack, stack_of
 from solver.sweep import Solution, faces
 
@@ -44,37 +44,40 @@ def profiles(capsule: Capsule, times: ArrayLike, radii: ArrayLike) -> Profiles:
     """The profiles of one particle and its medium at `times` [s] and `radii` [m]."""
     require_one_particle(capsule)
     stack, grid = stack_of(capsule), ranges.TIME.grid("/times", times)[None]
-    index, depth = _locate(stack, ranges.RADIUS.grid("/radii", radii))
-    count = len(capsule.layers)
-    rows = []
-    for block in blocks(len(index), 1, _RADII_AT_ONCE):
-        evolution = Evolution(stack, partial(_observe, index[block], depth[block]), grid)
-        values = evolution.at(grid)[0][:, 0]
-        rows.append(values[3 * count :])
-    concentration = np.concatenate(rows)
-    inner, outer = values[count : 2 * count], values[2 * count : 3 * count]
-    interface_radii = (stack.shells.inner + stack.shells.thickness)[stack.layer_ends].ravel()
-    flux = evolution.at(grid, rates=True, quantities=count)[1][:, 0] / (
-        4 * np.pi * interface_radii[:, None] ** 2
+    edges = shell_edges(stack)
+    index, depth = _locate(stack, edges, ranges.RADIUS.grid("/radii", radii))
+    span, ends = span_of(stack, grid), np.array(stack.layer_ends)
+    at_faces = Evolution(stack, _observe_interfaces, span).at(grid, rates=True).reshape(2, 3, len(ends), -1)
+    interface_radii = edges[ends + 1]
+    inner, outer, flux = (
+        at_faces[0, 0],
+        at_faces[0, 1],
+        at_faces[1, 2] / (4 * np.pi * interface_radii[:, None] ** 2),
     )
+    concentration = np.empty((grid.size, len(index)))
+    for block in blocks(len(index), 1, _RADII_AT_ONCE):
+        observe = partial(_observe_radii, index[block], depth[block])
+        concentration[:, block] = Evolution(stack, observe, span).at(grid)[0, :, 0].T
     if anywhere(at_start := grid[0] == 0):
-        concentration[:, at_start] = _initial_concentration(stack, index, depth)[:, None]
-        for result, initial in zip((inner, outer, flux), initial_faces(stack), strict=True):
-            result[:, at_start] = initial[..., 0, 0]
+        concentration[at_start] = _initial_concentration(stack, index, depth)
+        initial = np.array([initial_face(stack, end) for end in stack.layer_ends]).T[..., None]
+        inner[:, at_start], outer[:, at_start], flux[:, at_start] = initial
 
-    # Nothing ever exceeds equilibrium with the richest initial concentration.
-    affinity = np.append(affinities(stack), 1.0)
-    richest = np.maximum(stack.shells.first, stack.shells.initial_at(stack.shells.thickness))
-    ceiling = (affinity * (np.append(richest, stack.site.start) / affinity).max())[:, None]
-    ends = np.array(stack.layer_ends)
+    ceiling = np.array([*affinities(stack), 1.0]) * richest(stack)
+    inside, outside = ceiling[ends, None], ceiling[ends + 1, None]
     return Profiles(
         regions=np.searchsorted(ends, index),
-        concentration=tidy(concentration, 0, ceiling[index], ceiling[index]).T,
+        concentration=tidy(concentration, 0.0, ceiling[index], ceiling[index]),
         interface_radii=interface_radii,
-        inner=tidy(inner, 0, ceiling[ends], ceiling[ends]),
-        outer=tidy(outer, 0, ceiling[ends + 1], ceiling[ends + 1]),
+        inner=tidy(inner, 0.0, inside, inside),
+        outer=tidy(outer, 0.0, outside, outside),
         flux=flux,
     )
+
+
+def shell_edges(stack: Stack) -> Floats:
+    """The inner radius of each shell, and of the medium."""
+    return np.array([*(each.inner for each in stack.shells), stack.site.radius])
 
 
 def interface_tolerance(shell_index: NDArray[np.intp]) -> Floats:
@@ -82,37 +85,41 @@ def interface_tolerance(shell_index: NDArray[np.intp]) -> Floats:
     return 1e-14 + 2e-16 * shell_index
 
 
-def _locate(stack: Stack, radii: Floats) -> tuple[NDArray[np.intp], Floats]:
+def _locate(stack: Stack, edges: Floats, radii: Floats) -> tuple[NDArray[np.intp], Floats]:
     """The shell that holds each radius (the medium follows the last), and the depth into it."""
-    thickness = np.append(stack.shells.thickness, np.inf)
-    inner = np.append(stack.shells.inner, stack.site.radius)
-    tolerance = inner[1:] * interface_tolerance(np.arange(len(inner) - 1))
-    index = np.searchsorted(inner[1:] + tolerance, radii)
-    on_face = radii >= np.append(inner[1:] - tolerance, np.inf)[index]
-    return index, np.where(on_face, thickness[index], radii - inner[index])
+    thickness = np.array([*(each.thickness for each in stack.shells), np.inf])
+    tolerance = edges[1:] * interface_tolerance(np.arange(len(stack.shells)))
+    index = np.searchsorted(edges[1:] + tolerance, radii)
+    on_face = radii >= np.append(edges[1:] - tolerance, np.inf)[index]
+    return index, np.where(on_face, thickness[index], radii - edges[index])
 
 
 def _initial_concentration(stack: Stack, index: NDArray[np.intp], depth: Floats) -> Floats:
-    inside = index < len(stack.jumps)
-    result = np.full(len(index), stack.site.start)
-    result[inside] = np.ravel(stack.shells.pick(index[inside]).initial_at(depth[inside, None, None, None]))
+    inside = index < len(stack.shells)
+    result = np.full(len(index), stack.site.start, float)
+    result[inside] = np.ravel(
+        stack.all_shells().pick(index[inside]).initial_at(depth[inside, None, None, None])
+    )
     return result
 
 
-def _observe(index: NDArray[np.intp], depth: Floats, solution: Solution) -> Complexes:
-    """For each interface what has crossed it, then its inner and its outer side; then each radius."""
+def _observe_interfaces(solution: Solution) -> Complexes:
+    """The inner side of each, the outer side of each, and the amount that has crossed each."""
     stack, s = solution.stack, solution.s
     inner, outer, outflow = faces(solution)
+    beyond = [s * inner[stack.layer_starts()[1:]], (s * solution.surface())[None]]
+    return np.concatenate([s * outer[stack.layer_ends], *beyond, outflow[stack.layer_ends]])
+
+
+def _observe_radii(index: NDArray[np.intp], depth: Floats, solution: Solution) -> Complexes:
+    stack, s = solution.stack, solution.s
+    inner, outer, _ = faces(solution)
     surface, depths = solution.surface(), depth[:, None, None, None]
-    inside = index < len(stack.jumps)
-    shells = index[inside]
+    inside = index < len(stack.shells)
+    held_by = index[inside]
+    shells = solution.shells.pick(held_by)
     concentration = np.empty((len(index), *surface.shape), complex)
-    concentration[inside] = shell.interior(
-        stack.shells.pick(shells), s, inner[shells], outer[shells], depths[inside]
-    )
+    concentration[inside] = shell.interior(shells, s, inner[held_by], outer[held_by], depths[inside])
     concentration[~inside] = stack.medium._concentration(s, stack.site, surface, depths[~inside])
-    ends = stack.layer_ends
-    beyond = inner[stack.layer_starts()[1:]]
-    return np.concatenate(
-        [outflow[ends], s * outer[ends], s * beyond, (s * surface)[None], s * concentration]
-    )
+    concentration *= s
+    return concentration

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.arrays import Complexes, Floats, anywhere, blocks, column
+from solver.arrays import Complexes, Floats, Mask, blocks, by_member, column
 from solver.clock import Clock
 from solver.inversion import TERMS, Curves, Windows
 from solver.media import SAME_TIME
@@ -18,140 +18,110 @@ from solver.sweep import Solution, sweep
 
 # Gives s F(s) for each quantity: (quantity, batch member, 1, node).
 Observer = Callable[[Solution], Complexes]
+# The shortest and the longest time, on the capsule's clock, since the start or a withdrawal.
+Span = tuple[float, float]
 
-# s F(s) at this node [1/s] is its limit at 0 to rounding, since the sweep subtracts nothing.
-_LIMIT_NODE = 1e-160
-# What grows without end is this large there, and nothing finite is.
+# What grows without end is this large at the node that stands for 0, and nothing finite is.
 _UNBOUNDED = 1e90
-_BLOCK = 400_000
+# Stands for time 0, whose values are left to the caller.
+_INSTANT = 1e-150
+# Array elements at a time.
+_BLOCK = 200_000
+
+
+def span_of(stack: Stack, times: Floats, also: Span | None = None) -> Span:
+    """What must be covered to know the values at `times`, which are (batch member or 1, time)."""
+    clock, events = Clock(stack.degradation_rate), stack.withdrawals.times
+    lags = readings = clock.reading(times)
+    if len(events):
+        times = np.append(times, np.tile(events, (len(times), 1)), axis=1)
+        previous = np.append(0.0, events)[np.searchsorted(events, times * (1 - SAME_TIME))]
+        lags, readings = clock.elapsed(previous, times), clock.reading(times)
+    earliest = float(np.minimum.reduce(lags, axis=None)) or float(lags.min(where=lags > 0, initial=np.inf))
+    latest = float(np.maximum.reduce(readings, axis=None))
+    if also:
+        earliest, latest = min(earliest, also[0]), max(latest, also[1])
+    if clock.runs_fast:
+        # The clock soon runs to astronomical times, at which nothing changes any more.
+        latest = min(latest, max(settling_time(stack), float(times.max()), also[1] if also else 0))
+    return min(earliest, latest or 1.0), latest or 1.0
 
 
 class Evolution:
-    """What `observe` gives, valid at `times` and, on the capsule's clock, over `also_covering`.
+    """What `observe` gives, at any times within `span`."""
 
-    Times are (batch member or 1, time). Time 0 is left to the caller, who knows the initial state.
-    """
-
-    def __init__(
-        self,
-        stack: Stack,
-        observe: Observer,
-        times: Floats | None,
-        also_covering: tuple[Floats, Floats] | None = None,
-    ) -> None:
-        self._clock = Clock(stack.degradation_rate)
-        withdrawals = stack.medium._withdrawals()
-        self._events = np.empty(0) if withdrawals is None else withdrawals.times
-        windows = Windows.covering(*self._span(stack, times, also_covering))
-        nodes = windows.nodes()
-        s = np.empty((len(nodes), 1, nodes.shape[1] + 1), complex)
-        s[:, 0, :-1], s[:, 0, -1] = nodes, _LIMIT_NODE
-
-        own = _transforms(stack, s, observe)
-        self._own, self._final = Curves(windows, own[..., :-1]), own[..., -1:].real
-        if withdrawals is not None:
-            unit = _transforms(stack.emptied(), s, observe)
-            self._unit = Curves(windows, unit[..., :-1])
-            self._steps = self._withdrawal_steps(stack, s, windows, withdrawals.share)
-            self._final = self._final + unit[..., -1:].real * self._steps.sum(axis=1, keepdims=True)
+    def __init__(self, stack: Stack, observe: Observer, span: Span) -> None:
+        self._clock, self._events = Clock(stack.degradation_rate), stack.withdrawals.times
+        self._members = stack.members
+        windows = Windows.covering(*span)
+        self._own = _curves(stack, windows, observe)
+        self._final = self._own.final
+        if len(self._events):
+            self._unit = _curves(stack.emptied(), windows, observe)
+            self._steps = self._withdrawal_steps(stack, windows)
+            self._final = self._final + self._unit.final * self._steps.sum(axis=1, keepdims=True)
 
     def final(self) -> Floats:
-        """The values at infinite time: (quantity, batch member, 1)."""
+        """The values at infinite time: (quantity, batch member or 1, 1)."""
         return np.where(np.abs(self._final) > _UNBOUNDED, np.copysign(np.inf, self._final), self._final)
 
-    def at(self, times: Floats, *, rates: bool = False, quantities: int | None = None) -> list[Floats]:
-        """The values and, if asked for, their rates of change: (quantity, batch member, time).
+    def at(self, times: Floats, *, rates: bool = False) -> Floats:
+        """The values and, if asked for, their rates of change, at `times`: (batch member or 1, time).
 
-        `quantities` limits them to the first so many.
+        The result is (value or rate, quantity, batch member or 1, time).
         """
-        times = np.maximum(times, 1e-150)
-        parts = [
-            self._at(times[:, block], rates, quantities)
-            for block in blocks(
-                times.shape[1], self._final.size * (1 + len(self._events)) * TERMS, 4 * _BLOCK
-            )
-        ]
-        return (
-            parts[0]
-            if len(parts) == 1
-            else [np.concatenate(part, axis=2) for part in zip(*parts, strict=True)]
+        times = np.maximum(times, _INSTANT)
+        cost = len(self._final) * self._members * (1 + len(self._events)) * TERMS
+        if cost * times.shape[1] <= _BLOCK:
+            return self._at(times, rates)
+        return np.concatenate(
+            [self._at(times[:, block], rates) for block in blocks(times.shape[1], cost, _BLOCK)], 3
         )
 
-    def _at(self, times: Floats, rates: bool, quantities: int | None) -> list[Floats]:
-        results = self._own.at(self._clock.elapsed(0.0, times), slopes=rates, quantities=quantities)
+    def _at(self, times: Floats, rates: bool) -> Floats:
+        results = self._own.at(self._clock.reading(times), slopes=rates)
         if rates:
-            results[1] *= self._clock.log_pace(times)
+            results[1] /= self._clock.time_per_log(times)
         if not len(self._events):
             return results
-        events = self._events[: np.searchsorted(self._events, times.max())]
+        events = self._events[: max(1, np.searchsorted(self._events, times.max()))]
         past, elapsed = self._since(events, times)
-        weights = [past * self._steps[:, None, : len(events)]]
+        responses = self._unit.at(elapsed.reshape(len(elapsed), -1), slopes=rates)
+        responses = responses.reshape(*responses.shape[:3], -1, len(events)) * past
         if rates:
-            weights.append(weights[0] * self._clock.log_pace(np.where(past, times[..., None] - events, 1)))
-        responses = self._unit.at(elapsed.reshape(len(elapsed), -1), slopes=rates, quantities=quantities)
-        for result, response, weight in zip(results, responses, weights, strict=True):
-            result += np.einsum("qbtk,btk->qbt", response.reshape(*result.shape, len(events)), weight)
-        return results
+            responses[1] /= self._clock.time_per_log(np.where(past, times[..., None] - events, 1))
+        return results + (responses @ self._steps[:, : len(events), None])[..., 0]
 
-    def _since(self, events: Floats, times: Floats) -> tuple[np.ndarray, Floats]:
+    def _since(self, events: Floats, times: Floats) -> tuple[Mask, Floats]:
         """For each time and event: whether it is past, and how long ago on the capsule's clock."""
         past = events < times[..., None] * (1 - SAME_TIME)
         return past, np.where(past, self._clock.elapsed(events, times[..., None]), 1)
 
-    def _withdrawal_steps(
-        self, stack: Stack, s: Complexes, windows: Windows, share: Floats | float
-    ) -> Floats:
-        """The step in the liquid's concentration at each withdrawal: (batch member, withdrawal)."""
-        own, unit = (
-            Curves(windows, _transforms(each, s, _liquid)[..., :-1]) for each in (stack, stack.emptied())
-        )
-        events, members = self._events, len(stack.load)
-        unsampled = own.at(np.maximum(self._clock.elapsed(0.0, events[None]), 1e-150))[0][0]
-        if events[0] == 0:
-            unsampled[:, 0] = np.ravel(stack.site.start)
-        coupling = np.empty((members, len(events), len(events)))
-        for block in blocks(len(events), members * len(events) * TERMS, _BLOCK):
+    def _withdrawal_steps(self, stack: Stack, windows: Windows) -> Floats:
+        """The step in the liquid's concentration at each withdrawal: (batch member or 1, withdrawal)."""
+        own, unit = (_curves(each, windows, observe_liquid) for each in (stack, stack.emptied()))
+        events, share = self._events, column(stack.withdrawals.share)
+        unsampled = own.at(self._clock.reading(np.maximum(events[None], _INSTANT)))[0, 0]
+        unsampled = np.where(events == 0, by_member(stack.site.start), unsampled)
+        rows = []
+        for block in blocks(len(events), self._members * len(events) * TERMS, _BLOCK):
             past, elapsed = self._since(events, events[None, block])
-            response = unit.at(elapsed.reshape(len(elapsed), -1))[0]
-            coupling[:, block] = past * response.reshape(members, -1, len(events))
+            response = unit.at(elapsed.reshape(len(elapsed), -1))[0, 0]
+            rows.append(past * response.reshape(len(response), -1, len(events)))
         # Each step is share x (fresh - liquid), and the liquid depends on the steps before it.
-        wanted = column(share) * (column(stack.medium.initial_concentration) - unsampled[..., None])
-        steps: Floats = np.linalg.solve(np.eye(len(events)) + column(share) * coupling, wanted)[..., 0]
+        wanted = share * (column(stack.medium.initial_concentration) - unsampled[..., None])
+        steps: Floats = np.linalg.solve(np.eye(len(events)) + share * np.concatenate(rows, axis=1), wanted)[
+            ..., 0
+        ]
         return steps
 
-    def _span(
-        self, stack: Stack, times: Floats | None, also_covering: tuple[Floats, Floats] | None
-    ) -> tuple[Floats, Floats]:
-        """The shortest and the longest time, on the capsule's clock, since the start or a withdrawal."""
-        spans = [also_covering] if also_covering else []
-        for moments in (times, self._events[None] if len(self._events) else None):
-            if moments is None or not anywhere(moments):
-                continue
-            since: Floats | float = 0.0
-            if len(self._events):
-                since = np.append(0.0, self._events)[np.searchsorted(self._events, moments * (1 - SAME_TIME))]
-            lags = self._clock.elapsed(since, moments)
-            longest = self._clock.elapsed(0.0, moments.max(axis=1, keepdims=True))
-            spans.append(
-                (np.minimum.reduce(lags, axis=1, keepdims=True, where=lags > 0, initial=1e200), longest)
-            )
-        earliest, latest = spans.pop() if spans else (np.ones((1, 1)), np.ones((1, 1)))
-        for start, end in spans:
-            earliest, latest = np.minimum(earliest, start), np.maximum(latest, end)
-        if stack.degradation_rate is not None:
-            # The clock soon runs to astronomical times, at which nothing changes any more.
-            latest = np.where(stack.degradation_rate > 0, np.minimum(latest, settling_time(stack)), latest)
-        latest = np.maximum(latest, 1e-100)
-        return np.minimum(earliest, latest), latest
 
-
-def _liquid(solution: Solution) -> Complexes:
+def observe_liquid(solution: Solution) -> Complexes:
     return (solution.s * solution.surface())[None]
 
 
-def _transforms(stack: Stack, s: Complexes, observe: Observer) -> Complexes:
-    """(quantity, batch member, node)"""
-    parts = [
-        observe(sweep(stack, s[..., block])) for block in blocks(s.shape[-1], stack.shells.inner.size, _BLOCK)
-    ]
-    return (parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))[:, :, 0]
+def _curves(stack: Stack, windows: Windows, observe: Observer) -> Curves:
+    s = windows.nodes()
+    per_node = len(stack.shells) * stack.members * (1 if stack.shares is None else stack.shares.shape[1])
+    parts = [observe(sweep(stack, s[block])) for block in blocks(len(s), per_node, _BLOCK)]
+    return Curves(windows, (parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))[:, :, 0])

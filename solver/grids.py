@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, greatest, least
 from solver.clock import Clock
-from solver.concentration import interface_tolerance
-from solver.evolution import Evolution, Observer
+from solver.concentration import interface_tolerance, shell_edges
+from solver.crossings import scan_times
+from solver.evolution import Evolution, Observer, span_of
 from solver.mass_balance import initial_layer_masses, observe_masses
-from solver.milestones import scan_times
 from solver.model import Capsule, require_one_particle
-from solver.outflow import observe_released
 from solver.ranges import TIME, forbid
+from solver.released import observe_released
 from solver.scales import settling_time
 from solver.stack import Stack, stack_of
 
@@ -20,7 +20,7 @@ from solver.stack import Stack, stack_of
 _BEGUN, _LEFT = 0.005, 0.002
 # A linear grid serves if its first step holds less of the change than this.
 _FIRST_STEP = 0.1
-_ROUND_NUMBERS = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10])
+_ROUND_NUMBERS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 _RADII_PER_REGION, _RADII_IN_ALL = 60, 2000
 
 
@@ -35,12 +35,12 @@ def automatic_times(capsule: Capsule, *, count: int = 101, unit: float = 1.0, in
     if inside:
         require_one_particle(capsule)
     times, done, left = _progress(stack_of(capsule), inside)
-    stop = times[min(np.flatnonzero(left > _LEFT).max(initial=0) + 1, len(times) - 1)]
+    stop = times[min(int(np.flatnonzero(left > _LEFT).max(initial=0)) + 1, len(times) - 1)]
     stop = _round_up(min(max(stop, 1e3 * TIME.low), TIME.high / 2) / unit)
     if np.interp(stop * unit / (count - 1), times, done) < _FIRST_STEP:
         grid = np.linspace(0, stop, count)
         return _to_digits(grid, 12)
-    begun = max(times[max(np.argmax(done > _BEGUN) - 1, 1)], 10 * TIME.low) / unit
+    begun = max(times[max(int(np.argmax(done > _BEGUN)) - 1, 1)], 10 * TIME.low) / unit
     start = 10.0 ** math.floor(math.log10(min(begun, stop / 100)))
     return np.append(0.0, _to_digits(np.geomspace(start, stop, count - 1), 3 if count <= 101 else 12))
 
@@ -51,7 +51,7 @@ def automatic_radii(capsule: Capsule, *, until: float) -> Floats:
     require_one_particle(capsule)
     stack = stack_of(capsule)
     ends = np.array(stack.layer_ends)
-    edges = np.append(0.0, (stack.shells.inner + stack.shells.thickness).ravel()[ends])
+    edges = shell_edges(stack)[np.append(0, ends + 1)]
     widths = np.append(np.diff(edges), stack.medium._reach(stack.site, until))
     count = radii_per_region(len(ends))
     # Closer together near the faces, where the gradients are steep.
@@ -69,25 +69,23 @@ def radii_per_region(layers: int) -> int:
 
 def _progress(stack: Stack, inside: bool) -> tuple[Floats, Floats, Floats]:
     """Times, with the share of the change that is done by each, and the share that is left."""
-    withdrawals = stack.medium._withdrawals()
-    events = np.empty(0) if withdrawals is None else withdrawals.times
     clock, settled = Clock(stack.degradation_rate), settling_time(stack)
-    quickest = (stack.shells.thickness**2 / stack.shells.diffusivity).min()
-    # Wide enough for a tail in 1 / sqrt(t), and for the first 0.1 % of the quickest shell.
-    soonest, horizon = np.minimum(settled, max(1e-8 * quickest, TIME.low)), 1e4 * settled
+    quickest = min(least(shell.thickness**2 / shell.diffusivity) for shell in stack.shells)
+    # Wide enough for the first 0.1 % of the quickest shell, and for a tail in 1 / sqrt(t).
+    soonest, horizon = min(settled, max(1e-8 * quickest, TIME.low)), 1e4 * settled
     # Only the last withdrawal bears on when it is all over.
-    times = scan_times(clock, events[-1:], soonest, horizon)
+    times = scan_times(clock, stack.withdrawals.times[-1:], soonest, horizon)
     observe: Observer = observe_masses if inside else observe_released
-    evolution = Evolution(stack, observe, times)
+    evolution = Evolution(stack, observe, span_of(stack, times))
     rows = len(stack.layer_ends) + 1 if inside else 1
-    values, final = evolution.at(times, quantities=rows)[0][:, 0], evolution.final()[:rows, 0]
+    values, final = evolution.at(times)[0, :rows, 0], evolution.final()[:rows, 0]
     values[:, 0] = np.append(initial_layer_masses(stack), 0) if inside else 0
     bounded = np.isfinite(final[:, 0])
     done = np.abs(values - values[:, :1])[bounded].max(axis=0, initial=0)
     change = done.max()
-    if change <= 1e-11 * stack.load.item():
+    if change <= 1e-11 * greatest(stack.load):
         # Nothing that is watched moves, or it never stops: show the time that diffusion takes.
-        done = np.minimum(clock.elapsed(0.0, times) / settled * 10, 1)[0]
+        done = np.minimum(clock.reading(times) / settled * 10, 1)[0]
         return times[0], done, 1 - done
     left = np.abs(values[bounded] - final[bounded]).max(axis=0)
     return times[0], np.maximum.accumulate(done) / change, left / change
@@ -95,11 +93,9 @@ def _progress(stack: Stack, inside: bool) -> tuple[Floats, Floats, Floats]:
 
 def _round_up(value: float) -> float:
     exponent = math.floor(math.log10(value))
-    mantissa = _ROUND_NUMBERS[
-        min(np.searchsorted(_ROUND_NUMBERS, value / 10.0**exponent), len(_ROUND_NUMBERS) - 1)
-    ]
+    mantissa = next((number for number in _ROUND_NUMBERS if number * 10.0**exponent >= value), 10)
     return float(f"{mantissa}e{exponent}")
 
 
 def _to_digits(values: Floats, digits: int) -> Floats:
-    return np.char.mod(f"%.{digits}g", values).astype(float)
+    return np.array([float(f"{value:.{digits}g}") for value in values.tolist()])

@@ -1,39 +1,38 @@
-"""The interfaces at time 0, where no contour reaches: the limits as t falls to 0."""
+"""An interface at time 0, where no contour reaches: the limits as t falls to 0."""
 
+from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.arrays import Floats
+from solver.arrays import Number, choose, larger
+from solver.shell import Shell
 from solver.stack import PERFECT_CONTACT, Stack
 
 
-class InitialFaces(NamedTuple):
-    """Each is (layer, batch member, size class, 1), for the layer's outer face."""
-
-    inner: Floats
-    outer: Floats
-    flux: Floats
+class InitialFace(NamedTuple):
+    inner: Number
+    outer: Number
+    flux: Number
 
 
-def initial_faces(stack: Stack) -> InitialFaces:
-    shells, ends = stack.shells, stack.layer_ends
-    last = shells.first if shells.last is None else shells.last
-    # A row for each shell and one for the medium.
-    start, own_flux, effusivity = np.zeros((3, len(stack.jumps) + 1, *shells.inner.shape[1:]))
-    start[:-1], start[-1] = shells.first, stack.site.start
-    own_flux[:-1] = shells.diffusivity * (shells.first - last) / shells.thickness
-    effusivity[:-1], effusivity[-1] = np.sqrt(shells.diffusivity), stack.medium._effusivity()
-
-    beyond = [end + 1 for end in ends]
-    inner, outer = np.asarray(last)[ends], start[beyond]
-    partition, mass_transfer = stack.partition[ends], stack.mass_transfer[ends]
+def initial_face(stack: Stack, index: int) -> InitialFace:
+    """The outer face of the shell at `index`."""
+    shell, (partition, mass_transfer) = stack.shells[index], stack.faces[index]
+    outer, outer_effusivity = stack.site.start, stack.medium._effusivity()
+    outer_flux: Number = 0.0
+    if index + 1 < len(stack.shells):
+        beyond = stack.shells[index + 1]
+        outer, outer_effusivity, outer_flux = beyond.first, beyond.diffusivity**0.5, _own_flux(beyond)
+    inner = shell.initial_outside()
     jump = inner - partition * outer
-    jump[np.abs(jump) <= 1e-14 * inner] = 0
+    jump = choose(larger(jump, -jump) <= 1e-14 * inner, 0.0, jump)
     # In perfect contact with no jump, the gradients on the two sides strike a balance at once.
-    ratio = partition * effusivity[ends] / effusivity[beyond]
-    balanced = (own_flux[ends] + ratio * own_flux[beyond]) / (1 + ratio)
-    in_contact = np.where(jump == 0, balanced, np.copysign(np.inf, jump))
-    return InitialFaces(
-        inner, outer, np.where(mass_transfer < PERFECT_CONTACT, mass_transfer * jump, in_contact)
+    ratio = partition * shell.diffusivity**0.5 / outer_effusivity
+    balanced = (_own_flux(shell) + ratio * outer_flux) / (1 + ratio)
+    in_contact = choose(jump == 0, balanced, choose(jump > 0, inf, -inf))
+    return InitialFace(
+        inner, outer, choose(mass_transfer < PERFECT_CONTACT, mass_transfer * jump, in_contact)
     )
+
+
+def _own_flux(shell: Shell) -> Number:
+    return shell.diffusivity * (shell.first - shell.initial_outside()) / shell.thickness

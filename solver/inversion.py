@@ -1,7 +1,7 @@
 """From Laplace transforms to functions of time.
 
 All singularities lie on the negative axis, so one hyperbolic contour serves a window of several
-decades (Weideman and Trefethen, Math. Comp. 76, 2007):
+decades (Weideman and Trefethen, 2007):
 
     f(t) = Re sum_j w_j exp(s_j t) F(s_j)
 
@@ -15,98 +15,122 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Complexes, Floats, powers, require_finite
+from solver.arrays import Complexes, Floats
+from solver.errors import NumericalFailure
 
 # Decades in a window: (the contour's angle, its nodes). Each inverts every 1 / (s + k) to 1e-14.
-_CONTOURS = {1: (1.032, 34), 2: (0.936, 53), 3: (0.896, 72), 4: (0.876, 93)}
+_CONTOURS = {
+    1.0: (1.032, 34),
+    1.5: (0.972, 44),
+    2.0: (0.936, 53),
+    2.5: (0.912, 62),
+    3.0: (0.896, 72),
+    3.5: (0.884, 80),
+    4.0: (0.876, 89),
+}
+_WIDEST = max(_CONTOURS)
 _PIECES_PER_DECADE = 8
 _PIECES_PER_LOG = _PIECES_PER_DECADE / math.log(10)
 TERMS = 12
-_SLOPE_FACTORS = np.arange(1, TERMS)[:, None, None] * _PIECES_PER_LOG
+_DEGREES = np.arange(float(TERMS))
+# Takes the powers of the position in a piece to themselves and to their slopes in ln t.
+_WITH_SLOPES = np.hstack([np.eye(TERMS), np.diag(_DEGREES[1:] * _PIECES_PER_LOG, 1)])
 # Below these shares of the transform's size on the contour, a value or a slope is rounding noise.
-_VALUE_NOISE = 3e-14
-_SLOPE_NOISE = 3e-13
+_NOISE = np.array([[3e-14], [3e-13]])
+# s F(s) at this node [1/s] is its limit at 0 to rounding, since the sweep subtracts nothing.
+_LIMIT_NODE = 1e-160
 
 
 class Windows(NamedTuple):
     """Windows of time, end to end, each with its contour."""
 
-    # (batch member, 1)
-    start: Floats
-    decades: int
+    start: float
+    decades: float
     number: int
 
     @classmethod
-    def covering(cls, earliest: Floats, latest: Floats) -> "Windows":
-        span = math.log10((latest / earliest).max())
-        number = max(1, math.ceil(span / max(_CONTOURS)))
-        return cls(earliest, max(1, math.ceil(span / number)), number)
+    def covering(cls, earliest: float, latest: float) -> "Windows":
+        span = math.log10(latest / earliest) - 1e-14
+        number = max(1, math.ceil(span / _WIDEST))
+        decades = max(2, math.ceil(2 * span / number)) / 2
+        # Errors scale with the largest value in a window, so none reaches past the last time.
+        return cls(latest / 10.0 ** (decades * number), decades, number)
 
     def nodes(self) -> Complexes:
-        """Where the transforms are needed: (batch member, node)."""
-        return _unit_nodes(self.decades, self.number) / self.start
+        """Where the transforms are needed: on the contours, and last at a node that stands for 0."""
+        nodes = _unit_nodes(self.decades, self.number) / self.start
+        nodes[-1] = _LIMIT_NODE
+        return nodes
 
 
 class Curves:
-    """The inverses of transforms, given as s F(s): (quantity, batch member, node)."""
+    """The inverses of transforms, given as s F(s): (quantity, batch member, node).
+
+    Attributes:
+        final: the values at infinite time: (quantity, batch member, 1).
+    """
 
     def __init__(self, windows: Windows, transforms: Complexes) -> None:
-        quantities, members, _ = transforms.shape
-        by_window = transforms.reshape(quantities * members * windows.number, -1)
-        self._start = windows.start
-        self._pieces_per_window = windows.decades * _PIECES_PER_DECADE
-        self._pieces = windows.number * self._pieces_per_window
-        self._offsets = np.arange(0, members * self._pieces, self._pieces)[:, None]
-        self._coefficients = (by_window.view(float) @ _kernel(windows.decades)).reshape(quantities, -1, TERMS)
-        self._sizes = np.abs(by_window).max(axis=1).reshape(quantities, -1)
-        require_finite(self._sizes)
+        self._windows, self._shape = windows, transforms.shape[:2]
+        self.final: Floats = transforms[..., -1:].real
+        by_window = transforms[..., :-1].reshape(self.final.size, windows.number, -1).swapaxes(0, 1)
+        self._sizes = np.maximum.reduce(np.abs(by_window), axis=2)
+        if not math.isfinite(np.add.reduce(self._sizes, axis=None)):
+            raise NumericalFailure(
+                "The parameters span more orders of magnitude than double precision holds. "
+                "Check their units, or bring the most extreme ones nearer to the rest."
+            )
+        coefficients = _kernel(windows.decades) @ by_window.view(float).swapaxes(1, 2)
+        # (piece, term, quantity and batch member)
+        self._coefficients = coefficients.reshape(-1, TERMS, self.final.size)
 
-    def at(self, times: Floats, *, slopes: bool = False, quantities: int | None = None) -> list[Floats]:
+    def at(self, times: Floats, *, slopes: bool = False) -> Floats:
         """f and, if asked for, t df/dt, at positive `times`: (batch member or 1, time).
 
-        Each is (quantity, batch member, time). A time beyond the windows gets the nearest end.
+        The result is (f or slope, quantity, batch member, time). Beyond the windows it is that at their end.
         """
-        position = np.log(times / self._start) * _PIECES_PER_LOG
-        position = np.minimum(np.maximum(position, 0), self._pieces * (1 - 2e-16))
+        start, decades, _ = self._windows
+        position = np.log(times / start) * _PIECES_PER_LOG
+        position = np.minimum(np.maximum(position, 0.0), len(self._coefficients) * (1 - 2e-16))
         piece = position.astype(np.intp)
-        basis = powers(position - piece - 0.5, TERMS)
-        piece = piece + self._offsets
-        coefficients = self._coefficients[:quantities].take(piece, axis=1)
-        sizes = self._sizes[:quantities].take(piece // self._pieces_per_window, axis=1)
-        values = np.einsum("qbtd,dbt->qbt", coefficients, basis)
-        values[np.abs(values) < _VALUE_NOISE * sizes] = 0
-        if not slopes:
-            return [values]
-        slope = np.einsum("qbtd,dbt->qbt", coefficients[..., 1:], basis[:-1] * _SLOPE_FACTORS)
-        slope[np.abs(slope) < _SLOPE_NOISE * sizes] = 0
-        return [values, slope]
+        basis = (position - piece)[..., None] ** _DEGREES
+        basis = (basis @ _WITH_SLOPES if slopes else basis).reshape(*times.shape, -1, TERMS)
+        window, quantities = piece // int(decades * _PIECES_PER_DECADE), self._shape[0]
+        if len(times) == 1:
+            coefficients, sizes = self._coefficients.take(piece, axis=0), self._sizes.take(window, axis=0)
+        else:
+            member = np.arange(len(times))[:, None] % self._shape[1]
+            coefficients = self._coefficients.reshape(-1, TERMS, *self._shape)[piece, :, :, member]
+            sizes = self._sizes.reshape(-1, *self._shape)[window, :, member]
+        values = basis @ coefficients
+        values[np.abs(values) < _NOISE[: 1 + slopes] * sizes[..., None, :]] = 0
+        # From (row of times, time, f or slope, quantity and batch member).
+        result: Floats = values.transpose(2, 3, 0, 1).reshape(1 + slopes, quantities, -1, times.shape[1])
+        return result
 
 
 @cache
-def _contour(decades: int) -> tuple[Complexes, Complexes]:
+def _contour(decades: float) -> tuple[Complexes, Complexes]:
     """Nodes and weights for the times 1 to 10^decades."""
     angle, count = _CONTOURS[decades]
     ratio, pi = 10.0**decades, math.pi
     extent = math.acosh(((pi - 2 * angle) * ratio + 4 * angle - pi) / ((4 * angle - pi) * math.sin(angle)))
     scale = (4 * pi * angle - pi**2) * count / (extent * ratio)
-    phase = 1j * (np.arange(count) + 0.5) * extent / count - angle
+    phase: Complexes = (np.arange(count) + 0.5).astype(complex) * (1j * extent / count) - angle
     return scale * (1 + np.sin(phase)), scale * np.cos(phase) * extent / (count * pi)
 
 
 @cache
-def _unit_nodes(decades: int, number: int) -> Complexes:
-    return np.concatenate([_contour(decades)[0] / 10.0 ** (decades * window) for window in range(number)])
+def _unit_nodes(decades: float, number: int) -> Complexes:
+    return np.append([_contour(decades)[0] / 10.0 ** (decades * window) for window in range(number)], 0)
 
 
 @cache
-def _kernel(decades: int) -> Floats:
+def _kernel(decades: float) -> Floats:
     """Takes the real and imaginary parts of s F(s) to the coefficients of each piece."""
     nodes, weights = _contour(decades)
-    chebyshev_points = np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS) / 2
-    times = np.exp(
-        (np.arange(decades * _PIECES_PER_DECADE)[:, None] + 0.5 + chebyshev_points) / _PIECES_PER_LOG
-    )
-    samples = (weights / nodes)[:, None, None] * np.exp(nodes[:, None, None] * times)
-    parts = np.stack([samples.real, -samples.imag], axis=1).reshape(-1, TERMS)
-    fitted = np.linalg.solve(np.vander(chebyshev_points, increasing=True), parts.T)
-    return np.ascontiguousarray(fitted.T).reshape(2 * len(nodes), -1)
+    chebyshev_points = (1 + np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)) / 2
+    times = np.exp((np.arange(decades * _PIECES_PER_DECADE)[:, None] + chebyshev_points) / _PIECES_PER_LOG)
+    samples = weights / nodes * np.exp(nodes * times[..., None])
+    fitted = np.linalg.solve(np.vander(chebyshev_points, increasing=True), samples.conj().view(float))
+    return fitted.reshape(-1, 2 * len(nodes))

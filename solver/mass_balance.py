@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from solver import ranges, shell
 from solver.arrays import Complexes, Floats
-from solver.evolution import Evolution
+from solver.evolution import Evolution, span_of
 from solver.model import Capsule, require_one_particle
 from solver.noise import tidy
-from solver.outflow import released_amount
+from solver.released import released_amount
 from solver.stack import Stack, stack_of
 from solver.sweep import Solution, faces
 
@@ -39,37 +39,39 @@ class Masses:
 def masses(capsule: Capsule, times: ArrayLike) -> Masses:
     """The mass balance of one particle at `times` [s]."""
     require_one_particle(capsule)
-    stack, grid = stack_of(capsule), ranges.TIME.grid("/times", times)
-    count, load = len(capsule.layers), stack.load.item()
-    values = Evolution(stack, observe_masses, grid[None]).at(grid[None])[0][:, 0]
-    initial_medium = np.asarray(stack.medium._initial_amount(stack.site)).item()
-    values[:, grid == 0] = np.append(initial_layer_masses(stack), [0, 0, initial_medium])[: len(values), None]
+    stack, grid = stack_of(capsule), ranges.TIME.grid("/times", times)[None]
+    count, load, start = len(capsule.layers), float(stack.load), float(stack.site.start)
+    values = Evolution(stack, observe_masses, span_of(stack, grid)).at(grid)[0, :, 0]
+    initial_medium = float(stack.medium._initial_amount(stack.site))
+    values[:, grid[0] == 0] = np.append(initial_layer_masses(stack), [0, 0, initial_medium])[
+        : len(values), None
+    ]
     scale = max(load, np.abs(values[: count + 2]).max())
-    # A closed capsule holds no more than its load; one that absorbs may.
-    ceiling = np.inf if stack.site.start else load
-    layers, shells = tidy(values[:count], 0, ceiling, scale), stack.shells
-    richest = max(np.max(shells.first), np.max(shells.initial_at(shells.thickness)), float(stack.site.start))
+    # A capsule in a clean medium holds no more than its load; one that absorbs may.
+    ceiling = math.inf if start else load
+    layers = tidy(values[:count], 0, ceiling, scale)
+    highest = max(start, *(float(max(each.first, each.initial_outside())) for each in stack.shells))
     return Masses(
         initial_load=load,
         layers=layers,
-        capsule=tidy(layers.sum(axis=0), 0, ceiling, scale),
-        released=released_amount(stack, grid, values[count])[0],
+        capsule=np.where(grid[0], tidy(layers.sum(axis=0), 0, ceiling, scale), load),
+        released=released_amount(stack, grid[0], values[count]),
         decayed=tidy(values[count + 1], 0, ceiling, scale),
-        medium=None if math.isinf(initial_medium) else tidy(values[count + 2], 0, np.inf, scale),
-        reference_mass=float(4 / 3 * np.pi * capsule.layers[0].thickness ** 3 * richest),
+        medium=None if math.isinf(initial_medium) else tidy(values[count + 2], 0, math.inf, scale),
+        reference_mass=float(shell.Shell(0.0, capsule.layers[0].thickness, 1.0, 0.0, highest).initial_mass()),
     )
 
 
 def initial_layer_masses(stack: Stack) -> Floats:
-    return np.add.reduceat(stack.shells.initial_mass(), stack.layer_starts()).ravel()
+    return np.add.reduceat(np.array([each.initial_mass() for each in stack.shells]), stack.layer_starts())
 
 
 def observe_masses(solution: Solution) -> Complexes:
     """Each layer, then released, decayed and, where it is finite, the medium."""
     stack, s = solution.stack, solution.s
     inner, outer, _ = faces(solution)
-    in_shells = shell.mass(stack.shells, solution.circuits, s, inner, outer)
-    rows = [solution.outflow, (stack.shells.decay_rate * in_shells).sum(axis=0)]
+    in_shells = shell.mass(solution.shells, solution.circuits, s, inner, outer)
+    rows = [solution.outflow, (solution.shells.decay_rate * in_shells).sum(axis=0)]
     in_medium = stack.medium._amount(s, stack.site, solution.surface(), solution.outflow)
     if in_medium is not None:
         rows.append(s * in_medium)

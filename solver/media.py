@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from solver import ranges, shell
-from solver.arrays import Complexes, Floats, Number, column
+from solver.arrays import Complexes, Floats, Number, anywhere, column
 from solver.ranges import forbid
 
 # Times this close, relatively, are one time: a grid and a typed list may round it differently.
@@ -19,8 +19,8 @@ SAME_TIME = 1e-14
 class Site(NamedTuple):
     """What a medium needs to know of the particles in it."""
 
-    radius: Floats
-    mean_volume: Floats
+    radius: Number
+    mean_volume: Number
     # The medium's concentration at time 0, any burst included.
     start: Number
     # A radius r given for the nominal particle lies at stretch x r + shift for each size class.
@@ -32,6 +32,14 @@ class Withdrawals(NamedTuple):
     times: Floats
     # The share of the liquid that each replaces.
     share: Number
+
+
+_NO_WITHDRAWALS = Withdrawals(np.empty(0), 0.0)
+
+
+def _fading(start: Number, q: Complexes) -> Complexes | float:
+    """The transform of a concentration left to itself: most often there is none."""
+    return start / q if anywhere(start != 0) else 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -74,16 +82,16 @@ class Medium(ABC):
         """sqrt(D): how readily the medium takes up drug in the first instant."""
         return math.inf
 
-    def _settling_time(self, site: Site, capacity: Floats) -> Number:
+    def _settling_time(self, site: Site, capacity: Number) -> Number:
         """What the medium may add to the time that a capsule of this capacity takes to settle."""
         return 0.0
 
     def _reach(self, site: Site, time: float) -> float:
         """How far past the capsule a profile up to `time` is worth showing."""
-        return float(site.radius.item()) / 4
+        return float(site.radius) / 4
 
-    def _withdrawals(self) -> Withdrawals | None:
-        return None
+    def _withdrawals(self) -> Withdrawals:
+        return _NO_WITHDRAWALS
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,7 +99,7 @@ class Sink(Medium):
     """Well stirred and endless: the outside stays at its initial concentration."""
 
     def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
-        return site.start / s, 0.0
+        return _fading(site.start, s), 0.0
 
     def _amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> None:
         return None
@@ -153,12 +161,12 @@ class Stirred(Medium):
 
     def _volume(self, site: Site) -> Number:
         if self.particles_volume is not None:
-            return column(self.volume / self.particles_volume) * site.mean_volume  # type: ignore[no-any-return]
+            return column(self.volume / self.particles_volume) * site.mean_volume
         count = 1.0 if self.particle_count is None else self.particle_count
-        return column(self.volume / count)  # type: ignore[no-any-return]
+        return column(self.volume / count)
 
     def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
-        return site.start / s, 4 * np.pi / self._volume(site) / s
+        return _fading(site.start, s), 4 * np.pi / self._volume(site) / s
 
     def _amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> Complexes:
         return surface * self._volume(site)
@@ -166,9 +174,9 @@ class Stirred(Medium):
     def _initial_amount(self, site: Site) -> Number:
         return site.start * self._volume(site)
 
-    def _withdrawals(self) -> Withdrawals | None:
+    def _withdrawals(self) -> Withdrawals:
         if self.sampling is None:
-            return None
+            return _NO_WITHDRAWALS
         return Withdrawals(np.sort(np.array(self.sampling.times, float)), self.sampling.volume / self.volume)
 
 
@@ -206,9 +214,9 @@ class Unstirred(Medium):
 
     def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
         if self.outer_radius is None:
-            q, diffusivity = s + column(self.decay_rate), column(self.diffusivity)
-            steady, transient = diffusivity * site.radius, np.sqrt(diffusivity) * site.radius**2
-            return site.start / q, 1 / (steady + transient * np.sqrt(q))
+            q, diffusivity = shell.shifted(s, column(self.decay_rate)), column(self.diffusivity)
+            steady, transient = diffusivity * site.radius, diffusivity**0.5 * site.radius**2
+            return _fading(site.start, q), 1 / (steady + transient * np.sqrt(q))
         parts = shell.circuit(self._as_shell(site, self.outer_radius), s)
         impedance = 1 / (parts.conductance + parts.inner_admittance)
         return (parts.conductance * impedance) * (site.start / s) + parts.inner_source * impedance, impedance
@@ -231,25 +239,23 @@ class Unstirred(Medium):
         q = s + self.decay_rate
         far = site.start / q
         spreading = site.radius / (site.radius + distance)
-        result: Complexes = far + (surface - far) * spreading * np.exp(
-            -np.sqrt(q / self.diffusivity) * distance
-        )
-        return result
+        reaching, _ = shell.attenuation(np.sqrt(q), distance / self.diffusivity**0.5)
+        return far + (surface - far) * spreading * reaching
 
     def _effusivity(self) -> Number:
-        return column(self.diffusivity**0.5)  # type: ignore[no-any-return]
+        return column(self.diffusivity**0.5)
 
-    def _settling_time(self, site: Site, capacity: Floats) -> Number:
+    def _settling_time(self, site: Site, capacity: Number) -> Number:
         extent = site.radius
         if self.outer_radius is not None:
             extent = extent + self._as_shell(site, self.outer_radius).thickness
         diffusion = (capacity / (4 * np.pi * site.radius) + extent**2 / 6) / column(self.diffusivity)
         # Clearance slows nothing down, unless there is drug in the medium for it to remove.
         clears = (self.decay_rate > 0) & (self.initial_concentration > 0)
-        return diffusion + column(clears / (self.decay_rate + 1e-100))  # type: ignore[no-any-return]
+        return diffusion + column(clears / (self.decay_rate + 1e-100))
 
     def _reach(self, site: Site, time: float) -> float:
-        radius = float(site.radius.item())
+        radius = float(site.radius)
         if self.outer_radius is not None:
             return float(self.outer_radius) - radius
         return min(max(4 * math.sqrt(self.diffusivity * time), radius / 4), 4 * radius)

@@ -5,21 +5,17 @@ formulations at once, and its results gain a first axis.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-import numpy as np
-
 from solver import ranges
 from solver.arrays import Number, anywhere
+from solver.batches import array_lengths
 from solver.errors import InvalidInput
 from solver.media import Medium
 from solver.ranges import forbid
 from solver.sizes import Sizes
-
-# An array given for one of these is the list itself, not a batch.
-_LIST_FIELDS = frozenset({"positions", "concentrations", "diameters", "weights", "times"})
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -105,7 +101,7 @@ class Capsule:
     batch_size: int | None = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        lengths = _array_lengths(vars(self).values())
+        lengths = array_lengths(vars(self).values())
         if len(lengths) > 1 or 0 in lengths:
             raise InvalidInput("", f"The arrays of a batch need one length above 0, not {sorted(lengths)}.")
         object.__setattr__(self, "batch_size", lengths.pop() if lengths else None)
@@ -141,7 +137,7 @@ class Capsule:
             forbid(
                 degrades & (layer.decay_rate > 0),
                 path,
-                f"Polymer degradation cannot be combined with the decay_rate of layer {index}. Leave one out.",
+                f"This cannot be combined with the decay_rate of layer {index}. Leave one of them out.",
             )
 
 
@@ -180,19 +176,3 @@ def require_one_particle(capsule: Capsule) -> None:
         "",
         "This describes one particle: leave out sizes, burst_fraction and trapped_fraction.",
     )
-
-
-def _array_lengths(parts: Iterable[object]) -> set[int]:
-    lengths = set()
-    for part in parts:
-        if type(part) is float or part is None:
-            continue
-        if isinstance(part, np.ndarray):
-            lengths.add(part.size)
-        elif isinstance(part, list | tuple):
-            lengths |= _array_lengths(part)
-        elif hasattr(part, "__dataclass_fields__"):
-            lengths |= _array_lengths(
-                list(value) if name in _LIST_FIELDS else value for name, value in vars(part).items()
-            )
-    return lengths

@@ -1,27 +1,27 @@
 """How much drug has left the capsule, how fast it leaves, and when it passes given fractions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import inf, pi
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver import ranges
-from solver.arrays import Complexes, Floats, anywhere
-from solver.clock import Clock
-from solver.evolution import Evolution
-from solver.initial import initial_faces
-from solver.milestones import first_times, scan_times
+from solver.arrays import Complexes, Floats, Number, anywhere, blocks, by_member
+from solver.batches import members_of
+from solver.evolution import Evolution, observe_liquid, span_of
+from solver.initial import initial_face
+from solver.milestones import find_milestones
 from solver.model import Capsule
 from solver.noise import NOISE, tidy
 from solver.ranges import forbid
-from solver.scales import capacities, settling_time, soonest_time
+from solver.released import as_divisor, final_amount, observe_released, released_amount, whole
+from solver.scales import capacity, richest
 from solver.stack import Stack, mean_over_sizes, stack_of
 from solver.sweep import Solution
 
-# A tail in 1 / sqrt(t) is down to noise after this many extensions of the search.
-_EXTENSIONS = 5
-_EXTENSION = 1e6
+_MEMBERS_AT_ONCE = 128
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,142 +54,98 @@ def release_curve(capsule: Capsule, times: ArrayLike) -> Floats:
 
     This is the cheapest way to a curve. For a batch, `times` may have a row for each member.
     """
-    stack, grid = stack_of(capsule), _time_grid(capsule, times)
-    evolution = Evolution(stack, observe_released, grid)
-    amount = released_amount(stack, grid, evolution.at(grid)[0][0])
-    curve = amount / _whole(stack, evolution)
-    if anywhere(stack.load == 0):
-        curve = tidy(curve, 0, 1, 1)
-    return curve if capsule.batch_size else curve[0]
+    curves = [_curve(*chunk) for chunk in _chunks(capsule, times)]
+    return curves[0] if len(curves) == 1 else np.concatenate(curves)
 
 
 def release(capsule: Capsule, times: ArrayLike, *, milestones: Sequence[float] = ()) -> Release:
     """Everything about release at `times` [s], and the times at which it reaches `milestones`."""
-    stack, grid = stack_of(capsule), _time_grid(capsule, times)
-    observe = _released_and_liquid if stack.medium._shared else observe_released
+    first, *rest = (_release(*chunk, milestones) for chunk in _chunks(capsule, times))
+    if not rest:
+        return first
+    fields = {
+        name: [vars(part)[name] for part in (first, *rest)]
+        for name, value in vars(first).items()
+        if value is not None
+    }
+    return replace(first, **{name: np.concatenate(parts) for name, parts in fields.items()})
+
+
+def _curve(capsule: Capsule, grid: Floats) -> Floats:
+    stack = stack_of(capsule)
+    diffused = Evolution(stack, observe_released, span_of(stack, grid)).at(grid)[0, 0]
+    curve = tidy((np.where(grid, diffused, 0.0) + stack.burst) / whole(stack), 0.0, 1.0, 1.0)
+    return _for_each(capsule, curve)
+
+
+def _release(capsule: Capsule, grid: Floats, milestones: Sequence[float]) -> Release:
+    stack = stack_of(capsule)
+    observe = _observe_with_liquid if stack.medium._shared else observe_released
+    milestone_times, evolution = np.empty((1, 0)), None
     if len(milestones):
-        evolution, milestone_times = _with_milestones(
-            stack, grid, ranges.FRACTION.grid("/milestones", milestones)
-        )
-    else:
-        evolution, milestone_times = Evolution(stack, observe, grid), np.empty((len(stack.load), 0))
+        fractions = ranges.FRACTION.grid("/milestones", milestones)
+        milestone_times, evolution = find_milestones(stack, observe, grid, fractions)
+    # Errors scale with the largest value in a window, and late uptake can dwarf all that was asked for.
+    if evolution is None or anywhere(stack.medium.initial_concentration > 0):
+        evolution = Evolution(stack, observe, span_of(stack, grid))
     values, rates = evolution.at(grid, rates=True)
-    final = _final_amount(stack, evolution)
-    amount, rate = released_amount(stack, grid, values[0]), rates[0]
+    amount, final = released_amount(stack, grid, values[0]), final_amount(stack, evolution)
     # A plateau should read as one number, not flicker in its last digits.
     amount = np.where(np.abs(amount - final) < NOISE / 20 * np.abs(final), final, amount)
-    liquid = (
-        tidy(values[1], 0, np.inf, np.abs(values[1]).max(axis=1, keepdims=True)) if len(values) > 1 else None
-    )
-    if anywhere(at_start := grid == 0):
-        outflow = 4 * np.pi * stack.site.radius**2 * initial_faces(stack).flux[-1]
-        shares = None if stack.shares is None else np.maximum(stack.shares, 1e-100)
-        rate = np.where(at_start, mean_over_sizes(outflow, shares)[:, 0], rate)
-        if liquid is not None:
-            liquid = np.where(at_start, np.reshape(stack.site.start, (-1, 1)), liquid)
-    load, member = _defined(stack.load), slice(None) if capsule.batch_size else 0
+    rate = np.where(grid, rates[0], _initial_rate(stack))
+    liquid = None
+    if stack.medium._shared:
+        liquid = np.where(grid, values[1], by_member(stack.site.start))
+        liquid = _for_each(capsule, tidy(liquid, 0.0, inf, by_member(richest(stack))))
+    load = as_divisor(stack.load)
     return Release(
-        initial_load=stack.load[member, 0],
-        released_amount=amount[member],
-        released_fraction=(amount / load)[member],
-        fraction_of_final=tidy(amount / _defined(final), 0, 1, 1)[member],
-        release_rate=rate[member],
-        final_released_fraction=(final / load)[member, 0],
-        medium_concentration=None if liquid is None else liquid[member],
-        milestone_times=milestone_times[member],
+        initial_load=_for_each(capsule, np.full((1, 1), 1.0) * stack.load)[..., 0],
+        released_amount=_for_each(capsule, amount),
+        released_fraction=_for_each(capsule, amount / load),
+        fraction_of_final=_for_each(capsule, tidy(amount / as_divisor(final), 0.0, 1.0, 1.0)),
+        release_rate=_for_each(capsule, rate),
+        final_released_fraction=_for_each(capsule, final / load)[..., 0],
+        medium_concentration=liquid,
+        milestone_times=_for_each(capsule, milestone_times),
     )
 
 
-def vessel_retention(capsule: Capsule) -> Floats:
+def vessel_retention(capsule: Capsule) -> Number:
     """The share of the drug that stays in the particles at equilibrium with one vessel of liquid."""
     stack = stack_of(capsule)
-    capacity = mean_over_sizes(capacities(stack).sum(axis=0), stack.shares)
-    share: Floats = (capacity / (capacity + stack.medium._volume(stack.site)))[:, 0, 0]
-    return share if capsule.batch_size else share[0]
+    share = capacity(stack) / (capacity(stack) + stack.medium._volume(stack.site))
+    return _for_each(capsule, np.reshape(share, (-1, 1)))[..., 0]
 
 
-def released_amount(stack: Stack, times: Floats, diffused: Floats) -> Floats:
-    # Nothing can release more than its load, and a fraction of -1e-17 is noise.
-    amount = np.where(times == 0, 0, diffused) + stack.burst
-    return tidy(amount, 0, stack.load, stack.load)
+def _chunks(capsule: Capsule, times: ArrayLike) -> list[tuple[Capsule, Floats]]:
+    """A large batch in parts whose arrays stay in the processor's cache, each with its rows of times."""
+    members = capsule.batch_size
+    grid = ranges.TIME.grid("/times", times, dimensions=2 if members else 1)
+    forbid(grid.ndim == 2 and len(grid) != members, "/times", "Give one row for each batch member.")
+    grid = grid.reshape(-1, grid.shape[-1])
+    if not members or members <= _MEMBERS_AT_ONCE:
+        return [(capsule, grid)]
+    return [
+        (members_of(capsule, chunk), grid if len(grid) == 1 else grid[chunk])
+        for chunk in blocks(members, 1, _MEMBERS_AT_ONCE)
+    ]
 
 
-def _time_grid(capsule: Capsule, times: ArrayLike) -> Floats:
-    grid = ranges.TIME.grid("/times", times, dimensions=2 if capsule.batch_size else 1)
-    forbid(
-        grid.ndim == 2 and len(grid) != capsule.batch_size, "/times", "Give one row for each batch member."
+def _for_each(capsule: Capsule, rows: Floats) -> Floats:
+    """A row for each member of a batch, though some results are the same for all; else the one row."""
+    if capsule.batch_size is None:
+        row: Floats = rows[0]
+        return row
+    return rows if len(rows) == capsule.batch_size else rows.repeat(capsule.batch_size, axis=0)
+
+
+def _observe_with_liquid(solution: Solution) -> Complexes:
+    return np.concatenate([observe_released(solution), observe_liquid(solution)])
+
+
+def _initial_rate(stack: Stack) -> Number:
+    outflow = 4 * pi * stack.site.radius**2 * initial_face(stack, len(stack.shells) - 1).flux
+    # An empty size class must not turn an infinite rate into NaN.
+    return by_member(
+        mean_over_sizes(outflow, None if stack.shares is None else np.maximum(stack.shares, 1e-100))
     )
-    return grid.reshape(-1, grid.shape[-1])
-
-
-def observe_released(solution: Solution) -> Complexes:
-    # The released amount is the outflow's integral, so its s F(s) is the outflow's transform.
-    return solution.outflow[None]
-
-
-def _released_and_liquid(solution: Solution) -> Complexes:
-    return np.array([solution.outflow, solution.s * solution.surface()])
-
-
-def _defined(divisor: Floats) -> Floats:
-    return np.where((divisor != 0) & np.isfinite(divisor), divisor, np.nan)
-
-
-def _final_amount(stack: Stack, evolution: Evolution) -> Floats:
-    final = evolution.final()[0] + stack.burst
-    # At the limit node, what tends to 0 is far below any amount that accepted values can give.
-    final[
-        np.abs(final) < np.maximum(1e-14 * stack.load, 1e-60 * stack.site.mean_volume[:, 0] * _start(stack))
-    ] = 0
-    return np.where(np.abs(final - stack.load) < NOISE / 10 * stack.load, stack.load, final)
-
-
-def _start(stack: Stack) -> Floats:
-    return np.reshape(stack.site.start, (-1, 1))
-
-
-def _whole(stack: Stack, evolution: Evolution) -> Floats:
-    """What the release curve is a fraction of: the load, or else the final uptake."""
-    if not anywhere(stack.load == 0):
-        return stack.load
-    return np.where(stack.load > 0, stack.load, _defined(_final_amount(stack, evolution)))
-
-
-def _with_milestones(stack: Stack, times: Floats, fractions: Floats) -> tuple[Evolution, Floats]:
-    """An evolution that serves both `times` and the search for milestones, and their times."""
-    observe = _released_and_liquid if stack.medium._shared else observe_released
-    withdrawals = stack.medium._withdrawals()
-    events = np.empty(0) if withdrawals is None else withdrawals.times
-    whole = (
-        _whole(stack, Evolution(stack, observe_released, None)) if anywhere(stack.load == 0) else stack.load
-    )
-    # Where there is no curve, search a flat one.
-    defined, divisor = ~np.isnan(whole), np.where(np.isnan(whole), np.inf, whole)
-    start = stack.burst / divisor
-    at_once = fractions <= start * (1 + 1e-14)
-    nearest = np.where(at_once, 1, np.maximum(fractions - start, NOISE)).min(axis=1, keepdims=True)
-    horizon = settling_time(stack)
-    soonest = np.minimum(
-        np.maximum(soonest_time(stack, nearest * np.where(defined, np.abs(whole), 1)), 1e-100), horizon
-    )
-    # A milestone may fall just after a withdrawal.
-    earliest = np.minimum(soonest, 1e-12 * events[events > 0].min(initial=np.inf)) if len(events) else soonest
-    clock = Clock(stack.degradation_rate)
-    last_event = clock.elapsed(0.0, events[None, -1:]) if len(events) else 0
-
-    for _ in range(_EXTENSIONS + 1):
-        evolution = Evolution(stack, observe, times, (earliest, horizon + last_event))
-
-        def curve(moments: Floats, evolution: Evolution = evolution) -> tuple[Floats, Floats]:
-            values, rates = evolution.at(moments, rates=True)
-            return np.where(moments == 0, 0, values[0]) / divisor + start, rates[0] / divisor
-
-        final = np.where(defined, evolution.final()[0], 0) / divisor + start
-        # A curve only tends to its final value: it reaches that only by overshooting.
-        targets = np.where(np.abs(fractions - final) < NOISE, final + 10 * NOISE, fractions)
-        found = np.where(at_once, 0, first_times(curve, scan_times(clock, events, soonest, horizon), targets))
-        overdue = np.isinf(found) & (targets < final)
-        if not anywhere(overdue):
-            break
-        horizon = np.where(overdue.any(axis=1, keepdims=True), horizon * _EXTENSION, horizon)
-    return evolution, np.where(defined, found, np.inf)

@@ -23,6 +23,8 @@ class Range(NamedTuple):
         return (inside | (value == 0) if self.zero_allowed else inside) ^ True
 
     def check(self, path: str, value: Number) -> None:
+        if type(value) is float and (self.low <= value <= self.high or (value == 0 and self.zero_allowed)):
+            return
         if isinstance(value, np.ndarray) and value.ndim != 1:
             raise InvalidInput(path, "Give a number, or a 1-D array with one for each member of a batch.")
         if anywhere(outside := self.outside(value)):
@@ -30,7 +32,7 @@ class Range(NamedTuple):
 
     def grid(self, path: str, values: ArrayLike, dimensions: int = 1) -> Floats:
         """Times or radii as an array, checked."""
-        grid = np.array(values, dtype=float, ndmin=1)
+        grid = np.array(values, dtype=float, ndmin=1, copy=None)
         if not grid.size or grid.ndim > dimensions:
             raise InvalidInput(path, "Give a flat list of one or more numbers.")
         if anywhere(outside := self.outside(grid)):

@@ -4,52 +4,63 @@ With d = b - a, q = s + k, x = d sqrt(q / D), and Q = r^2 x outward flux:
 
     Q(a) = G (c_a - c_b) + Y_a c_a - J_a        Q(b) = G (c_a - c_b) - Y_b c_b + J_b
 
-Everything follows from x / sinh x and the moments m_j = integral over 0..1 of y^j sinh(x y) / sinh x.
-These use exp(-x) for large x and power series for small x, so nothing overflows or cancels.
+Everything follows from g = x / sinh x and p_j = integral over 0..1 of (1 - y)^j sinh(x y) / sinh x:
+
+    p_0 = tanh(x / 2) / x        p_1 = (1 - g) / x^2        p_2 = (2 p_0 - g) / x^2
+
+These are written with exp(-x), and as power series for small x, so nothing overflows or cancels.
 """
 
-from math import factorial
+from math import factorial, pi
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Complexes, Floats, Number, powers
+from solver.arrays import Complexes, Floats, Number, anywhere
 
-# Rows: sinh(x) / x, 1, and the numerators of m_0, m_1 and m_2, as series in x^2. Exact to rounding for |x| < 1.
-_TERMS = 9
-_SERIES = np.array(
-    [[1 / factorial(2 * n + 1) for n in range(_TERMS)], [1.0] + [0.0] * (_TERMS - 1)]
-    + [[1 / (factorial(2 * n + 1) * (2 * n + 2 + j)) for n in range(_TERMS)] for j in range(3)]
-)
+# Below this |x|, p_1 and p_2 come from so many terms of their series. Both ways are good to 3e-15 there.
+_SMALL, _TERMS = 0.4, 8
 # A part of no thickness has no circuit; one this much thinner than its shell is as good as none.
-SLIVER = 1e-40
+_SLIVER = 1e-36
+
+
+def _series(j: int) -> list[complex]:
+    """p_j in powers of x^2, highest first: j! sum x^2n / (2n + j + 2)!, divided by sinh(x) / x."""
+    terms: list[float] = []
+    for n in range(_TERMS):
+        carried = sum(term / factorial(2 * (n - m) + 1) for m, term in enumerate(terms))
+        terms.append(factorial(j) / factorial(2 * n + j + 2) - carried)
+    return [complex(term) for term in reversed(terms)]
+
+
+_SERIES = _series(1), _series(2)
 
 
 class Shell(NamedTuple):
-    """Shells whose initial concentration runs linearly from `first` at a to `last` at b."""
+    """A shell, or an array of them, whose initial concentration runs linearly from `first` to `last`."""
 
-    inner: Floats
-    thickness: Floats
+    inner: Number
+    thickness: Number
     diffusivity: Number
     decay_rate: Number
     first: Number
-    # None where every shell starts uniform, which saves a third of the work.
+    # None for a uniform start, which saves a third of the work.
     last: Number | None = None
 
     def pick(self, index: Any) -> "Shell":
         fields: list[Any] = [value[index] if isinstance(value, np.ndarray) else value for value in self]
         return Shell(*fields)
 
-    def volume(self) -> Floats:
+    def volume(self) -> Number:
         a, d = self.inner, self.thickness
-        return 4 * np.pi * d * (a * (a + d) + d * d / 3)
+        return 4 * pi * d * (a * (a + d) + d * d / 3)
 
-    def initial_mass(self) -> Floats:
+    def initial_mass(self) -> Number:
         mass = self.volume() * self.first
         if self.last is None:
             return mass
         a, d = self.inner, self.thickness
-        return mass + 4 * np.pi * d * (a * a / 2 + 2 * a * d / 3 + d * d / 4) * (self.last - self.first)
+        return mass + 4 * pi * d * (a * a / 2 + 2 * a * d / 3 + d * d / 4) * (self.last - self.first)
 
     def initial_at(self, depth: Number) -> Number:
         """The initial concentration at `depth` past the inner face."""
@@ -57,6 +68,9 @@ class Shell(NamedTuple):
             return self.first
         share = depth / self.thickness
         return self.first * (1 - share) + self.last * share
+
+    def initial_outside(self) -> Number:
+        return self.first if self.last is None else self.last
 
 
 class Circuit(NamedTuple):
@@ -67,85 +81,87 @@ class Circuit(NamedTuple):
     outer_source: Complexes  # J_b
 
 
+def shifted(s: Complexes, decay_rate: Number) -> Complexes:
+    """q. With no decay it stays one row for all shells and batch members."""
+    return s + decay_rate if anywhere(decay_rate != 0) else s
+
+
 def circuit(shell: Shell, s: Complexes) -> Circuit:
     a, d, diffusivity, decay_rate, first, last = shell
-    b, q = a + d, s + decay_rate
-    transmission, m0, m1, *m2 = _moments(np.sqrt(q) * (d / np.sqrt(diffusivity)), last is not None)
-    ad, bd = a * d, b * d
-    even = ad * b * m0
-    inner_volume = even - ad * d * m1
-    outer_volume = even + bd * d * m1
-    inner_source, outer_source = inner_volume * first, outer_volume * first
+    b, q = a + d, shifted(s, decay_rate)
+    transmission, p0, p1, *p2 = _moments(np.sqrt(q), d / np.sqrt(diffusivity), last is not None)
+    ad, bd, dp1 = a * d, b * d, d * p1
+    inner_volume, outer_volume = ad * (a * p0 + dp1), bd * (b * p0 - dp1)
+    inner_source, outer_source = inner_volume * first, outer_volume * shell.initial_outside()
     if last is not None:
-        rise = last - first
-        inner_source = inner_source + ad * rise * (b * m0 - (b + d) * m1 + d * m2[0])
-        outer_source = outer_source + bd * rise * (a * m1 + d * m2[0])
+        inner_source += ad * (last - first) * (a * p1 + d * p2[0])
+        outer_source -= bd * (last - first) * (b * p1 - d * p2[0])
     conductance = diffusivity * a * b / d * transmission
     return Circuit(conductance, q * inner_volume, q * outer_volume, inner_source, outer_source)
 
 
-def _moments(x: Complexes, with_second: bool) -> Complexes:
-    """x / sinh x, m_0, m_1 and, if asked for, m_2. Overwrites `x`."""
-    small = np.abs(x) < 1
-    near_zero = x[small]
-    x[small] = 1
-    result = np.empty((3 + with_second, *x.shape), complex)
-    decayed, inverse = np.exp(-x), 1 / x
-    squared = decayed * decayed
-    half_cosech = 1 / (1 - squared)
-    cosech, coth = 2 * decayed * half_cosech, (1 + squared) * half_cosech
-    np.multiply(cosech, x, out=result[0])
-    np.multiply(coth - cosech, inverse, out=result[1])
-    np.multiply(coth - inverse, inverse, out=result[2])
+def _moments(root: Complexes, distance: Number, with_second: bool) -> list[Complexes]:
+    """g, p_0, p_1 and, if asked for, p_2, at x = root * distance."""
+    x = root * distance
+    decayed, lost = attenuation(root, distance)
+    inverse, reach = np.reciprocal(x), np.reciprocal(lost * (1 + decayed))
+    transmission, p0 = 2 * x * decayed * reach, (lost * reach) * (lost * inverse)
+    small = np.abs(x) < _SMALL
+    near_zero = x[small] ** 2
+    inverse[small] = 0
+    inverse *= inverse
+    moments = [transmission, p0, (1 - transmission) * inverse]
     if with_second:
-        np.multiply(coth + 2 * (result[1] - 1) * inverse, inverse, out=result[3])
-    if near_zero.size:
-        terms = powers(near_zero * near_zero, _TERMS)
-        series = (_SERIES[: len(result) + 1] @ terms.view(float)).view(complex)
-        for moment, value in zip(result, series[1:] / series[0], strict=True):
-            moment[small] = value
-    return result
+        moments.append((2 * p0 - transmission) * inverse)
+    for moment, series in zip(moments[2:], _SERIES, strict=False):
+        total = near_zero * series[0] + series[1]
+        for term in series[2:]:
+            total *= near_zero
+            total += term
+        moment[small] = total
+    return moments
+
+
+def attenuation(root: Complexes, distance: Number) -> tuple[Complexes, Complexes]:
+    """exp(-x) and 1 - exp(-x) for x = root * distance, each to full relative precision.
+
+    In real functions, by the tangent of the half angle: several times faster than complex expm1.
+    """
+    exponent = root.real * -distance
+    size, tangent = np.exp(exponent), np.tan(root.imag * (distance / 2))
+    sine = (size + size) * tangent / (1 + tangent * tangent)
+    versine = tangent * sine
+    decayed, lost = np.empty(sine.shape, complex), np.empty(sine.shape, complex)
+    decayed.real, decayed.imag = size - versine, -sine
+    lost.real, lost.imag = versine - np.expm1(exponent), sine
+    return decayed, lost
 
 
 def mass(shell: Shell, parts: Circuit, s: Complexes, inner: Complexes, outer: Complexes) -> Complexes:
     """The transform of the shell's mass, from those of the concentrations on its faces."""
     gained = parts.inner_admittance * inner + parts.outer_admittance * outer
-    total: Complexes = shell.initial_mass() + 4 * np.pi * (gained - parts.inner_source - parts.outer_source)
-    return total / (s + shell.decay_rate)
+    total: Complexes = shell.initial_mass() + 4 * pi * (gained - parts.inner_source - parts.outer_source)
+    return total / shifted(s, shell.decay_rate)
 
 
 def interior(shell: Shell, s: Complexes, inner: Complexes, outer: Complexes, depth: Floats) -> Complexes:
     """The transform of the concentration at `depth` past the inner face."""
     a, d, diffusivity, decay_rate, first, last = shell
-    below, above = np.maximum(depth, SLIVER * d), np.maximum(d - depth, SLIVER * d)
+    below, above = np.maximum(depth, _SLIVER * d), np.maximum(d - depth, _SLIVER * d)
     if last is not None:
         here = shell.initial_at(depth)
         lower = circuit(Shell(a, below, diffusivity, decay_rate, first, here), s)
         upper = circuit(Shell(a + below, above, diffusivity, decay_rate, here, last), s)
         fed = lower.conductance * inner + upper.conductance * outer + lower.outer_source + upper.inner_source
         return fed / (lower.conductance + upper.conductance + lower.outer_admittance + upper.inner_admittance)
-    q = s + decay_rate
-    root, slowness, undisturbed = np.sqrt(q), 1 / np.sqrt(diffusivity), first / q
-    from_inner, inner_gap = _attenuation(root, below * slowness)
-    from_outer, outer_gap = _attenuation(root, above * slowness)
+    q = shifted(s, decay_rate)
+    root, slowness, undisturbed = np.sqrt(q), 1 / np.sqrt(diffusivity), first * (1 / q)
+    from_inner, inner_lost = attenuation(root, below * slowness)
+    from_outer, outer_lost = attenuation(root, above * slowness)
+    # 1 - exp(-2 x) for each part, and for the whole.
+    inner_gap, outer_gap = inner_lost * (1 + from_inner), outer_lost * (1 + from_outer)
+    whole_gap = inner_gap + from_inner * from_inner * outer_gap
     inner_wave = (inner - undisturbed) * (a / (a + below)) * from_inner * outer_gap
     outer_wave = (outer - undisturbed) * ((a + d) / (a + below)) * from_outer * inner_gap
-    # 1 - exp(-2 x), from its two parts.
-    whole_gap = inner_gap + from_inner * from_inner * outer_gap
     result: Complexes = undisturbed + (inner_wave + outer_wave) / whole_gap
     return result
-
-
-def _attenuation(root: Complexes, distance: Floats) -> tuple[Complexes, Complexes]:
-    """exp(-x) and 1 - exp(-2 x) for x = root * distance, each to full relative precision.
-
-    In real functions, by the tangent of the half angle: several times faster than complex expm1.
-    """
-    exponent = -root.real * distance
-    size, tangent = np.exp(exponent), np.tan(root.imag / 2 * distance)
-    sine = 2 * size * tangent / (1 + tangent * tangent)
-    versine = tangent * sine
-    decayed, lost = np.empty((2, *sine.shape), complex)
-    decayed.real, decayed.imag = size - versine, -sine
-    lost.real, lost.imag = versine - np.expm1(exponent), sine
-    return decayed, lost * (1 + decayed)

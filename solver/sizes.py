@@ -65,7 +65,7 @@ class Histogram(Sizes):
         forbid(sum(self.weights) < 1e-100, "/sizes/weights", "Give at least one weight above 0.")
 
     def _weighted_diameters(self) -> tuple[Floats, Floats]:
-        return table(self.diameters).T, table(self.weights).T
+        return table(self.diameters, 1).T, table(self.weights, 1).T
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,7 +83,7 @@ class LogNormal(Sizes):
     def _weighted_diameters(self) -> tuple[Floats, Floats]:
         # The trapezoid rule in ln(diameter) converges geometrically at every time, which
         # Gauss-Hermite does not for a wide distribution.
-        median, geometric_sd = table([self.median_diameter, self.geometric_sd])[..., None]
+        median, geometric_sd = table([self.median_diameter, self.geometric_sd], 1)[..., None]
         spread = np.log(geometric_sd)
         # Loads follow volume and shares follow number: cover both, whose medians lie 3 spreads apart.
         lowest = -_TAIL - (3 * spread if self.basis == "volume" else 0)

@@ -1,132 +1,127 @@
-"""A formulation laid out as arrays: its linear pieces as shells, for every batch member and size."""
+"""A formulation laid out for solving: its linear pieces as shells, for every batch member and size."""
 
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from math import inf, pi
+from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from solver.arrays import Floats, Number, anywhere, column, table
-from solver.media import Medium, Site
+from solver.arrays import Floats, Number, anywhere, by_member, column, larger, smaller, table
+from solver.media import Medium, Site, Withdrawals
 from solver.model import Capsule, Formulation, Layer
-from solver.shell import SLIVER, Shell
+from solver.shell import Shell
 
 # Stands for an infinite mass transfer coefficient [m/s], so that one formula serves every face.
 PERFECT_CONTACT = 1e100
+# Positions of an initial profile that are nearer than this make a step.
+_STEP_WIDTH = 1e-20
+
+
+class Face(NamedTuple):
+    """A shell's outer face."""
+
+    partition: Number
+    mass_transfer: Number
+
+
+# A face across which the concentration cannot jump.
+SEAMLESS = Face(1.0, PERFECT_CONTACT)
 
 
 class Stack(NamedTuple):
-    """Arrays are (shell, batch member, size class, 1), or without the first axis."""
-
     # They hold only the drug that diffuses: no burst, nothing trapped.
-    shells: Shell
-    # At each shell's outer face.
-    partition: Floats
-    mass_transfer: Floats
-    # Whether the concentration can jump at that face.
-    jumps: list[bool]
+    shells: list[Shell]
+    faces: list[Face]
     # The index of each layer's last shell.
     layer_ends: list[int]
     # Each size class's share of the particles; None for one size.
     shares: Floats | None
     medium: Medium
     site: Site
-    # These are (batch member, 1), per mean particle.
-    load: Floats
-    burst: Floats
-    degradation_rate: Floats | None
+    withdrawals: Withdrawals
+    members: int
+    # These go by batch member, per mean particle.
+    load: Number
+    burst: Number
+    degradation_rate: Number
+
+    def all_shells(self) -> Shell:
+        """The shells as arrays, with the shell as their first axis."""
+        graded = any(shell.last is not None for shell in self.shells)
+        numbers = [number for shell in self.shells for number in (*shell[:5], shell.initial_outside())]
+        rows = table(numbers, 3)
+        fields = rows.reshape(-1, 6, *rows.shape[1:]).swapaxes(0, 1)
+        return Shell(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5] if graded else None)
 
     def emptied(self) -> "Stack":
         """The same capsule with no drug, in a medium of unit concentration."""
-        return self._replace(
-            shells=self.shells._replace(first=np.zeros_like(self.shells.first), last=None),
-            site=self.site._replace(start=1.0),
-        )
+        shells = [shell._replace(first=0.0, last=None) for shell in self.shells]
+        return self._replace(shells=shells, site=self.site._replace(start=1.0))
 
     def layer_starts(self) -> list[int]:
         return [0, *(end + 1 for end in self.layer_ends[:-1])]
 
 
-def mean_over_sizes(values: NDArray[np.inexact], shares: Floats | None) -> NDArray[np.inexact]:
+def mean_over_sizes(values: Any, shares: Floats | None) -> Any:
     return values if shares is None else (values * shares).sum(axis=-2, keepdims=True)
 
 
 def stack_of(capsule: Capsule) -> Stack:
-    numbers: list[Number] = []
-    jumps: list[bool] = []
-    layer_ends = []
-    for layer in capsule.layers:
-        for piece in _pieces(layer):
-            numbers += (*piece, layer.diffusivity, layer.decay_rate, 1.0, np.inf)
-            jumps.append(False)
-        numbers[-2:] = layer.partition, layer.mass_transfer
-        jumps[-1] = anywhere((layer.partition != 1) | (layer.mass_transfer < np.inf))
-        layer_ends.append(len(jumps) - 1)
-    rows = table(numbers)
-    if rows.shape[1] != (capsule.batch_size or 1):
-        rows = np.repeat(rows, capsule.batch_size or 1, axis=1)
-    thickness, first, last, diffusivity, decay_rate, partition, mass_transfer = rows.reshape(
-        len(jumps), 7, -1, 1, 1
-    ).swapaxes(0, 1)
-
-    formulation = capsule if isinstance(capsule, Formulation) else None
-    shares = None
+    burst_fraction: Number = 0.0
+    mobile: Number = 1.0
+    thicknesses, shares = [column(layer.thickness) for layer in capsule.layers], None
     stretch: Number = 1.0
     shift: Number = 0.0
-    if formulation and formulation.sizes:
-        diameters, shares = formulation.sizes._classes()
-        if formulation.sizes.applies_to == "particle":
-            stretch = diameters / (2 * thickness.sum(axis=0))
-            thickness = thickness * stretch
-        else:
-            core_radius = column(capsule.layers[0].thickness)
-            in_core = np.arange(len(jumps))[:, None, None, None] <= layer_ends[0]
-            thickness = thickness * np.where(in_core, diameters / (2 * core_radius), 1)
-            shift = diameters / 2 - core_radius
+    if isinstance(capsule, Formulation):
+        burst_fraction = column(capsule.burst_fraction)
+        mobile = larger(1 - burst_fraction - column(capsule.trapped_fraction), 0.0)
+        if capsule.sizes:
+            diameters, shares = capsule.sizes._classes()
+            if capsule.sizes.applies_to == "particle":
+                stretch = diameters / (2 * sum(thicknesses))
+                thicknesses = [thickness * stretch for thickness in thicknesses]
+            else:
+                shift, thicknesses[0] = diameters / 2 - thicknesses[0], diameters / 2
 
-    outer = np.add.accumulate(thickness)
-    inner = np.zeros(outer.shape)
-    inner[1:] = outer[:-1]
-    graded = any(layer.initial_profile for layer in capsule.layers)
-    shells = Shell(
-        inner,
-        thickness,
-        diffusivity,
-        decay_rate if anywhere(decay_rate) else 0.0,
-        first,
-        last if graded else None,
-    )
-    load = mean_over_sizes(np.add.reduce(shells.initial_mass()), shares)
-    mean_volume = mean_over_sizes(4 / 3 * np.pi * outer[-1] ** 3, shares)
-    site = Site(outer[-1], mean_volume, column(capsule.medium.initial_concentration), stretch, shift)
-    burst = load * (column(formulation.burst_fraction) if formulation else 0.0)
-    if formulation and anywhere(formulation.burst_fraction + formulation.trapped_fraction > 0):
-        mobile = np.maximum(column(1 - formulation.burst_fraction - formulation.trapped_fraction), 0)
-        shells = shells._replace(first=first * mobile, last=last * mobile if graded else None)
-        site = site._replace(start=site.start + burst / capsule.medium._volume(site))
-    rate = capsule.polymer_degradation_rate
+    shells, faces, layer_ends = [], [], []
+    radius: Number = 0.0
+    load: Number = 0.0
+    for layer, thickness in zip(capsule.layers, thicknesses, strict=True):
+        diffusivity, decay_rate = column(layer.diffusivity), column(layer.decay_rate)
+        for share, first, last in _pieces(layer):
+            shell = Shell(radius, thickness * share, diffusivity, decay_rate, first, last)
+            radius, load = radius + shell.thickness, load + shell.initial_mass()
+            shells.append(Shell(*shell[:4], first * mobile, None if last is None else last * mobile))
+            faces.append(SEAMLESS)
+        if anywhere((layer.partition != 1) | (layer.mass_transfer < inf)):
+            faces[-1] = Face(column(layer.partition), smaller(column(layer.mass_transfer), PERFECT_CONTACT))
+        layer_ends.append(len(shells) - 1)
+
+    medium, load = capsule.medium, mean_over_sizes(load, shares)
+    mean_volume = mean_over_sizes(4 / 3 * pi * radius**3, shares)
+    site = Site(radius, mean_volume, column(medium.initial_concentration), stretch, shift)
+    if anywhere(burst_fraction != 0):
+        site = site._replace(start=site.start + load * burst_fraction / medium._volume(site))
     return Stack(
         shells,
-        partition,
-        np.minimum(mass_transfer, PERFECT_CONTACT),
-        jumps,
+        faces,
         layer_ends,
         shares,
-        capsule.medium,
+        medium,
         site,
-        load[:, 0],
-        burst[:, 0],
-        table([rate]).T if anywhere(rate > 0) else None,
+        medium._withdrawals(),
+        capsule.batch_size or 1,
+        by_member(load),
+        by_member(load * burst_fraction),
+        by_member(column(capsule.polymer_degradation_rate)),
     )
 
 
-def _pieces(layer: Layer) -> list[tuple[Number, Number, Number]]:
-    """The thickness, and the initial concentration on each face, of the layer's linear pieces."""
+def _pieces(layer: Layer) -> Iterator[tuple[Number, Number, Number | None]]:
+    """Each linear piece's share of the layer's thickness, and its initial concentration on each face."""
     if layer.initial_profile is None:
-        return [(layer.thickness, layer.initial_concentration, layer.initial_concentration)]
+        yield 1.0, column(layer.initial_concentration), None
+        return
     points = zip(layer.initial_profile.positions, layer.initial_profile.concentrations, strict=True)
-    return [
-        (layer.thickness * np.maximum(end - start, SLIVER), first, last)
-        for (start, first), (end, last) in pairwise(points)
-        if anywhere(end - start > SLIVER)
-    ]
+    for (start, first), (end, last) in pairwise(points):
+        if anywhere(end - start > _STEP_WIDTH):
+            yield column(larger(end - start, _STEP_WIDTH)), column(first), column(last)

@@ -17,9 +17,9 @@ from service.operation import Job, Operation, Parts
 from service.parsing import parameter_hash, parse_json, validate
 from service.routes.release import AUTOMATIC_TIMES, VALUES_PER_TIME, release_answers, release_cost
 from service.schemas.base import Answer, Schema, Spec
-from service.schemas.capsule import Units
 from service.schemas.forward import BatchAnswer, BatchRequest, ReleaseRequest
 from service.schemas.queries import NoQuery
+from service.schemas.units import Units
 from service.work import answer_cost, chunks, size_class
 
 _FAULTS_PER_ITEM = 3

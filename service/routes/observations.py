@@ -4,9 +4,9 @@ from service import examples
 from service.operation import Job, Operation, Parts
 from service.reading import ReadOptions, read_observations
 from service.schemas.base import Spec
-from service.schemas.capsule import Units
 from service.schemas.measured import ObservationsAnswer
 from service.schemas.queries import ObservationsQuery
+from service.schemas.units import Units
 from service.work import answer_cost
 
 FILE_FIELD = "A CSV, TSV or Excel (xlsx, xls) file of cumulative release over time."

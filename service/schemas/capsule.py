@@ -1,52 +1,12 @@
-"""Units, layers, media and sizes: what every request is built from."""
+"""Layers, media and sizes: what every request is built from."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from service import limits
-from service.errors import excerpt
 from service.schemas.base import NUMBER, Fraction, Name, NonNegative, Positive, Schema, up_to
-from service.units import UNITS, fold_unit
-
-
-def _unit_of(kind: str) -> Any:
-    def fold(spelling: str) -> str:
-        if unit := fold_unit(kind, spelling):
-            return unit
-        raise ValueError(
-            f"{excerpt(spelling)} is not a known {kind} unit. Use one of: {', '.join(UNITS[kind])}."
-        )
-
-    return Annotated[str, AfterValidator(fold), WithJsonSchema({"type": "string", "enum": list(UNITS[kind])})]
-
-
-if TYPE_CHECKING:
-    LengthUnit = TimeUnit = DiffusivityUnit = TransferUnit = RateUnit = VolumeUnit = ConcentrationUnit = str
-else:
-    LengthUnit, TimeUnit, DiffusivityUnit, TransferUnit, RateUnit, VolumeUnit, ConcentrationUnit = map(
-        _unit_of, UNITS
-    )
-
-
-class Units(Schema):
-    """The units of the request and of its answer. Each defaults on its own: choosing `mm` leaves
-    diffusivities in `m2/s`. Usual spellings (`µm`, `hr`, `cm²/s`) are understood."""
-
-    length: LengthUnit = "m"
-    """Of radii, thicknesses and diameters."""
-    time: TimeUnit = "s"
-    """Of times."""
-    diffusivity: DiffusivityUnit = "m2/s"
-    """Of diffusivities."""
-    mass_transfer: TransferUnit = "m/s"
-    """Of mass transfer coefficients."""
-    rate: RateUnit = "1/s"
-    """Of decay and degradation rates."""
-    volume: VolumeUnit = "m3"
-    """Of vessels, samples and particles."""
-    concentration: ConcentrationUnit = "kg/m3"
-    """Of concentrations. Amounts come in its numerator: `mg/mL` gives `mg`."""
+from service.schemas.units import Units
 
 
 class InitialProfile(Schema):

@@ -1,7 +1,7 @@
 """What every answer holds, and what an error looks like."""
 
 from service.schemas.base import Schema
-from service.schemas.capsule import Units
+from service.schemas.units import Units
 
 
 class AnswerUnits(Units):

@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from service import limits
 from service.schemas.base import NUMBER, Name, NonNegative, Real, Schema, Seed, up_to
-from service.schemas.capsule import Formulation, Units
+from service.schemas.capsule import Formulation
 from service.schemas.envelope import Envelope
+from service.schemas.units import Units
 
 # Measurements scatter past 0 and 1, but not this far unless they are percentages.
 _LARGEST_FRACTION = 3

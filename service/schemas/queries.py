@@ -3,7 +3,7 @@
 from typing import Literal
 
 from service.schemas.base import Name, Schema
-from service.schemas.capsule import TimeUnit
+from service.schemas.units import TimeUnit
 
 
 class NoQuery(Schema):

@@ -58,9 +58,10 @@ class _PlainSchemas(GenerateJsonSchema):
 
 
 def document(root_path: str = "") -> dict[str, Any]:
-    models = {model for operation in OPERATIONS for model in (operation.request, operation.answer) if model}
+    models: set[type[Schema]] = {Problem}
+    models |= {model for operation in OPERATIONS for model in (operation.request, operation.answer) if model}
     _, schemas = models_json_schema(
-        [(model, "validation") for model in sorted({*models, Problem}, key=lambda model: model.__name__)],
+        [(model, "validation") for model in sorted(models, key=lambda model: model.__name__)],
         ref_template=_REFERENCE,
         schema_generator=_PlainSchemas,
     )

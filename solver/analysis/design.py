@@ -75,6 +75,7 @@ def _refine(clearances: Model, space: Space, start: Floats) -> Floats:
     )
     point = found.x[:-1]
     # What ends a rounding error from a bound is on it.
-    return np.where(
+    result: Floats = np.where(
         point < space.low + 1e-9, space.low, np.where(point > space.high - 1e-9, space.high, point)
     )
+    return result

@@ -47,7 +47,8 @@ class Problem:
         """The local minimum over the `free` axes."""
         if not free:
             return Point(float(self.squares(start[None])[0]), start)
-        free, jacobians = list(free), {}
+        free = list(free)
+        jacobians: dict[bytes, Floats] = {}
         # SciPy sizes its first step by the distance from the origin, so the origin is put near the start.
         origin = start[free] - 1
 
@@ -60,13 +61,16 @@ class Problem:
             jacobians[offset.tobytes()] = slopes(stencil, values).T
             return values[0] if np.isfinite(values[0]).all() else self._no_capsule
 
+        def jacobian(offset: Floats) -> Floats:
+            return jacobians[offset.tobytes()]
+
         low, high = self.space.low[free] - origin, self.space.high[free] - origin
         # On a plateau the optimiser divides by a zero gradient, and then stops by itself.
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             found = least_squares(
                 residuals,
                 np.clip(1.0, low, high),
-                jac=lambda offset: jacobians[offset.tobytes()],
+                jac=jacobian,
                 bounds=(low, high),
                 method="dogbox",
                 ftol=tolerance,

@@ -39,7 +39,8 @@ class Space:
 
     def coordinates(self, values: Floats) -> Floats:
         values = np.clip(values, *self._bounds[:2])
-        return np.log(values, out=values, where=self.logarithmic)
+        result: Floats = np.log(values, out=values, where=self.logarithmic)
+        return result
 
     def values(self, coordinates: Floats) -> Floats:
         """A coordinate on a bound gives exactly that bound."""
@@ -49,7 +50,10 @@ class Space:
 
     def spread(self, count: int) -> Floats:
         """Points that fill the likely box evenly; the same ones each time."""
-        return self.likely_low + Sobol(len(self), rng=0).random(count) * (self.likely_high - self.likely_low)
+        result: Floats = self.likely_low + Sobol(len(self), rng=0).random(count) * (
+            self.likely_high - self.likely_low
+        )
+        return result
 
     def lines(self, through: Floats, axes: Sequence[int]) -> Floats:
         """Points along each of `axes`, over its whole range but mostly in its likely part."""
@@ -64,12 +68,16 @@ class Space:
     def stencil(self, point: Floats, axes: Sequence[int]) -> Floats:
         """`point`, then a step up and a step down along each of `axes`, within the bounds."""
         steps = np.eye(len(self))[list(axes)] * _STEP
-        return np.clip(point + np.concatenate([np.zeros((1, len(self))), steps, -steps]), self.low, self.high)
+        result: Floats = np.clip(
+            point + np.concatenate([np.zeros((1, len(self))), steps, -steps]), self.low, self.high
+        )
+        return result
 
     def apart(self, points: Floats, count: int) -> Floats:
         """The first `count` of `points` that are not near an earlier one."""
         scaled = (points - self.likely_low) / (self.likely_high - self.likely_low)
-        chosen, open_ = [], np.ones(len(points), bool)
+        chosen: list[int] = []
+        open_ = np.ones(len(points), bool)
         while open_.any() and len(chosen) < count:
             chosen.append(int(open_.argmax()))
             open_ &= np.abs(scaled - scaled[chosen[-1]]).max(axis=1) > _APART
@@ -83,4 +91,5 @@ def slopes(stencil: Floats, values: Floats) -> Floats:
     stencil, values = np.where(usable, stencil, stencil[0]), np.where(usable, values, values[0])
     width = (stencil[1 : count + 1] - stencil[count + 1 :]).sum(axis=1, keepdims=True)
     rise = np.nan_to_num(values[1 : count + 1] - values[count + 1 :])
-    return np.divide(rise, width, out=np.zeros_like(rise), where=width > 0)
+    result: Floats = np.divide(rise, width, out=np.zeros_like(rise), where=width > 0)
+    return result

@@ -44,9 +44,9 @@ class Draws(NamedTuple):
 
 
 class Spread(NamedTuple):
-    # (percentile, time)
+    # By percentile, then time.
     bands: Floats
-    # Each is (parameter, time).
+    # These go by parameter, then time.
     first_order: Floats
     total: Floats
 

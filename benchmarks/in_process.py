@@ -1,0 +1,141 @@
+"""The solver beside the alternatives, how it scales, and what the analyses cost."""
+
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import orjson
+
+import solver
+from benchmarks import peers
+from benchmarks.timing import Task, ms, print_table, race, verdict
+from benchmarks.workload import COATED, FACTORS, RADII, TIMES, ours, paper_for_each, papers, request
+from service.routes import OPERATIONS
+from solver.arrays import Floats
+from tests.reference import high_precision, paper
+
+_CHECKED = slice(None, None, 11)
+
+
+def rivals() -> None:
+    capsule, batch, each = ours(), ours(*FACTORS), [papers(*factors) for factors in FACTORS.T.tolist()]
+    exact = high_precision.solve(COATED.as_case(TIMES[_CHECKED]) | {"radii": RADII.tolist()})
+    last = high_precision.solve(each[-1].as_case(TIMES[_CHECKED]))
+    curve, profile = exact["released_amount"] / exact["initial_load"], exact["concentration"]
+    works: list[tuple[str, Floats, dict[str, tuple[Callable[[], Floats], float]]]] = [
+        (
+            "released fraction, 100 times",
+            curve,
+            {
+                "spherelease": (lambda: solver.release_curve(capsule, TIMES), 0),
+                "the paper's formulas": (lambda: paper.released_fraction(COATED, TIMES), 2),
+                "SciPy BDF": (lambda: peers.scipy_bdf(COATED, TIMES), 100),
+                "FiPy": (lambda: peers.fipy(COATED, TIMES), 0),
+            },
+        ),
+        (
+            "profile, 100 times x 200 radii",
+            profile,
+            {
+                "spherelease": (lambda: solver.profiles(capsule, TIMES, RADII).concentration, 0),
+                "the paper's formulas": (lambda: paper.concentration(COATED, TIMES, RADII), 8),
+            },
+        ),
+        (
+            "1,000 formulations x 100 times",
+            last["released_amount"] / last["initial_load"],
+            {
+                "spherelease": (lambda: solver.release_curve(batch, TIMES)[-1], 0),
+                "the paper's formulas, for each": (lambda: paper_for_each(each)[-1], 20),
+            },
+        ),
+    ]
+    rows = []
+    for work, right, methods in works:
+        times = race({name: task for name, (task, _) in methods.items()})
+        for name, (task, target) in methods.items():
+            ratio = times[name] / times["spherelease"]
+            judged = verdict(ratio, target) if target else (f"{ratio:.0f}x" if ratio != 1 else "", "", "")
+            rows.append(
+                (work, name, ms(times[name]), f"{np.abs(task()[_CHECKED] - right).max():.0e}", *judged)
+            )
+    print_table("The solver", ["work", "method", "time", "error", "ours is faster by", "target", "met"], rows)
+
+
+def scaling() -> None:
+    def times(count: int) -> Floats:
+        return np.linspace(TIMES[0], TIMES[-1], count)
+
+    sized: dict[str, Callable[[int], Task]] = {
+        "layers": lambda n: partial(solver.release_curve, ours(shells=n // 10 - 1), TIMES),
+        "times": lambda n: partial(solver.release_curve, ours(), times(n)),
+        "radii": lambda n: partial(solver.profiles, ours(), TIMES, np.linspace(0, 8e-3, n)),
+        "batch size": lambda n: partial(solver.release_curve, ours(*np.tile(FACTORS, n // 1000)), TIMES),
+    }
+    rows = []
+    for name, task_of in sized.items():
+        small, large = task_of(1000), task_of(10_000)
+        taken = race({"small": small, "large": large}, 0.5)
+        growth = taken["large"] / taken["small"], _peak_bytes(large) / _peak_bytes(small)
+        span = "100 to 1,000" if name == "layers" else "1,000 to 10,000"
+        rows.append((name, span, *(f"{ratio:.1f}x" for ratio in growth)))
+    print_table("At ten times the size", ["more", "from", "time", "peak memory"], rows)
+
+
+def _peak_bytes(task: Task) -> int:
+    tracemalloc.start()
+    task()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def analyses() -> None:
+    hours = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 22, 30])
+    measured = solver.release_curve(ours(), 3600 * hours) + np.random.default_rng(0).normal(
+        0, 0.01, len(hours)
+    )
+    paths = ["/layers/1/mass_transfer", "/burst_fraction", "/layers/1/diffusivity", "/trapped_fraction"]
+    formulation = {key: value for key, value in request().items() if key != "times"}
+    observed = formulation | {
+        "observations": [{"times": hours.tolist(), "released_fraction": measured.tolist()}]
+    }
+    varied = [*paths[::2], "/layers/0/diffusivity", "/layers/1/thickness"]
+    variations = [{"path": path, "distribution": "lognormal", "cv": 0.2} for path in varied]
+    times = race(
+        {
+            "bdf": lambda: peers.scipy_bdf(COATED, TIMES),
+            "two": _route("fit", observed | {"parameters": [{"path": path} for path in paths[:2]]}),
+            "four": _route("fit", observed | {"parameters": [{"path": path} for path in paths]}),
+            "uncertainty": _route("uncertainty", request() | {"variations": variations, "samples": 1024}),
+            "batch": _route(
+                "batch", {"requests": [request(*each) for each in np.resize(FACTORS.T, (1024, 3)).tolist()]}
+            ),
+        }
+    )
+    rows = [
+        (
+            work,
+            ms(times[name]),
+            rival,
+            ms(times[against]),
+            *verdict(times[name] / times[against], most, at_most=True),
+        )
+        for work, name, rival, against, most in (
+            ("fit, 2 parameters, 11 points, with limits", "two", "one SciPy BDF solve", "bdf", 5),
+            ("fit, 4 parameters", "four", "one SciPy BDF solve", "bdf", 20),
+            ("uncertainty, 1,024 samples x 4 parameters", "uncertainty", "a batch of 1,024", "batch", 1),
+        )
+    ]
+    print_table(
+        "Analyses, from request bytes to answer bytes",
+        ["work", "time", "against", "its time", "ratio", "target", "met"],
+        rows,
+    )
+
+
+def _route(name: str, body: dict[str, Any]) -> Task:
+    operation, parts = next(each for each in OPERATIONS if each.name == name), {"body": orjson.dumps(body)}
+    return lambda: operation.reply(operation.job(parts, {}), "json", 20.0)

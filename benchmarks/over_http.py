@@ -1,0 +1,122 @@
+"""Whole requests to a real `spherelease serve` on loopback, with its default settings, logs included."""
+
+import itertools
+import re
+import statistics
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from benchmarks.timing import Task, ms, print_table, race, verdict
+from benchmarks.workload import COATED, FACTORS, RADII, TIMES, paper_for_each, papers, request
+from tests.harness import running_server
+from tests.reference import paper
+
+_MARK = 987654321
+_SERIAL = itertools.count(1)
+_CONNECTIONS, _LOAD_SECONDS = 8, 4
+
+
+def _caller(url: str, path: str, body: dict[str, Any], cache: str | None) -> Task:
+    """Each call of a "miss" has a core of its own concentration."""
+    connection = HTTPConnection(url.removeprefix("http://"))
+    first = body["requests"][0] if "requests" in body else body
+    first["layers"][0]["initial_concentration"] = _MARK if cache == "miss" else 1
+    before, marked, after = orjson.dumps(body).partition(b"%d" % _MARK)
+
+    def call() -> str | None:
+        text = before + (b"1.%09d" % next(_SERIAL) + after if marked else b"")
+        connection.request("POST", path, text, {"Content-Type": "application/json"})
+        response = connection.getresponse()
+        if not response.read() or response.status != 200:
+            raise RuntimeError(f"{path} gave {response.status}")
+        return response.getheader("X-Cache")
+
+    call()
+    if call() != cache:
+        raise RuntimeError(f"{path} was meant to be a {cache}")
+    return call
+
+
+def latency() -> None:
+    each = [papers(*factors) for factors in FACTORS.T.tolist()]
+    batch = {"requests": [request(*factors) for factors in FACTORS.T.tolist()]}
+    profile = request() | {"radii": {"start": 0, "stop": 8, "count": 200}}
+    bare = (sys.executable, str(Path(__file__).with_name("empty.py")))
+    with running_server() as ours, running_server(command=bare) as empty:
+        times = race(
+            {
+                "an empty FastAPI POST route": _caller(empty.url, "/v1/release", request(), None),
+                "a cache hit": _caller(ours.url, "/v1/release", request(), "hit"),
+                "/v1/release, 100 times, milestones": _caller(ours.url, "/v1/release", request(), "miss"),
+                "/v1/profiles, 100 x 200": _caller(ours.url, "/v1/profiles", profile, "miss"),
+                "/v1/batch, 1,000 x 100, milestones": _caller(ours.url, "/v1/batch", batch, "miss"),
+                "the paper's profile, in-process": lambda: paper.concentration(COATED, TIMES, RADII),
+                "the paper's 1,000 curves, in-process": lambda: paper_for_each(each),
+            }
+        )
+    route, hit, release, profiles, batched, paper_profile, paper_batch = times
+    pairs = (
+        (hit, route, 1.3),
+        (release, route, 4),
+        (profiles, paper_profile, 1 / 2),
+        (batched, paper_batch, 1 / 3),
+    )
+    rows = [
+        (
+            work,
+            ms(times[work]),
+            rival,
+            ms(times[rival]),
+            *verdict(times[work] / times[rival], most, at_most=True),
+        )
+        for work, rival, most in pairs
+    ]
+    print_table("Over HTTP", ["work", "time", "against", "its time", "ratio", "target", "met"], rows)
+
+
+def throughput() -> None:
+    rows = []
+    for workers, cache in itertools.product((1, 2), ("miss", "hit")):
+        with running_server("--workers", str(workers)) as server, ThreadPoolExecutor(_CONNECTIONS) as pool:
+            # The first worker answers before the second is up.
+            time.sleep(2 * (workers - 1))
+            callers = [_caller(server.url, "/v1/release", request(), cache) for _ in range(_CONNECTIONS)]
+            taken = list(itertools.chain.from_iterable(pool.map(_repeat, callers)))
+        p99 = statistics.quantiles(taken, n=100)[-1]
+        rows.append((workers, cache, f"{len(taken) / _LOAD_SECONDS:,.0f}", ms(p99)))
+    print_table(
+        f"/v1/release from {_CONNECTIONS} connections", ["workers", "cache", "requests a second", "p99"], rows
+    )
+
+
+def _repeat(call: Task) -> list[float]:
+    taken, deadline = [], time.perf_counter() + _LOAD_SECONDS
+    while (started := time.perf_counter()) < deadline:
+        call()
+        taken.append(time.perf_counter() - started)
+    return taken
+
+
+def footprint() -> None:
+    started = time.perf_counter()
+    with running_server() as server:
+        rows = [("start to the first /healthz", f"{time.perf_counter() - started:.2f} s")]
+
+        def resident() -> str:
+            status = Path(f"/proc/{server.process.pid}/status")
+            found = re.search(r"VmRSS:\s*(\d+)", status.read_text()) if status.exists() else None
+            return f"{int(found[1]) / 1024:.0f} MB" if found else "not measured"
+
+        rows.append(("memory, idle", resident()))
+        call = _caller(server.url, "/v1/release", request(), "miss")
+        for thousands in (15, 30, 45):
+            for _ in range(15_000):
+                call()
+            rows.append((f"memory after {thousands},000 distinct requests", resident()))
+    print_table("One worker", ["what", "measured"], rows)

@@ -1,0 +1,43 @@
+"""The arrays among a model's numbers: how long they are, and the model for some of their members."""
+
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+# An array given for one of these is the list itself, not a batch.
+_LIST_FIELDS = frozenset({"positions", "concentrations", "diameters", "weights", "times"})
+
+
+def array_lengths(parts: Iterable[object]) -> set[int]:
+    lengths = set()
+    for part in parts:
+        if type(part) is float or part is None:
+            continue
+        if isinstance(part, np.ndarray):
+            lengths.add(part.size)
+        elif isinstance(part, list | tuple):
+            lengths |= array_lengths(part)
+        elif hasattr(part, "__dataclass_fields__"):
+            lengths |= array_lengths(_values(vars(part)))
+    return lengths
+
+
+def members_of(part: Any, chosen: slice) -> Any:
+    if isinstance(part, np.ndarray):
+        return part[chosen]
+    if isinstance(part, list | tuple):
+        return [members_of(item, chosen) for item in part]
+    if not hasattr(part, "__dataclass_fields__"):
+        return part
+    given = {field.name: getattr(part, field.name) for field in fields(part) if field.init}
+    return replace(
+        part, **{name: members_of(value, chosen) for name, value in zip(given, _values(given), strict=True)}
+    )
+
+
+def _values(named: dict[str, Any]) -> Iterable[Any]:
+    if _LIST_FIELDS.isdisjoint(named):
+        return named.values()
+    return [list(value) if name in _LIST_FIELDS else value for name, value in named.items()]
