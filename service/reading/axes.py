@@ -9,7 +9,7 @@ from service.reading.cells import SECONDS, Cell
 from service.reading.headers import may_name_something_else, names_identity, names_time
 from service.reading.limits import MAX_OBSERVATIONS, check_size
 from service.reading.sheet import Sheet
-from service.reading.words import TOTAL, normal
+from service.reading.words import TOTAL
 
 _MOST_REMARKS = 3  # Between a header and its first time.
 
@@ -121,7 +121,7 @@ def _axes_in(
     texts: list[int] = []  # Rows with text since the last number.
     for row, cell in sheet.columns[column].items():
         if row <= start or cell.value is None:
-            if row > start and cell.is_text and not (axis and normal(cell.text).startswith(("#", "//"))):
+            if row > start and cell.is_text and not (axis and cell.text.startswith(("#", "//"))):
                 texts.append(row)
             continue
         if axis and _is_total(sheet, row):

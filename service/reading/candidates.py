@@ -6,6 +6,7 @@ from service.errors import Refusal, excerpt
 from service.reading import words
 from service.reading.grouping import label_columns
 from service.reading.layout import find_blocks
+from service.reading.limits import MAX_COLUMNS_IN_ALL, check_size
 from service.reading.naming import named_columns
 from service.reading.notes import Notes, listing
 from service.reading.options import ReadOptions
@@ -59,13 +60,13 @@ def choose_block(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> lis
 
 
 def _candidates(sheets: list[Sheet], options: ReadOptions) -> list[Candidate]:
-    found = [
-        Candidate(tables, [series for table in tables for series in series_of(table, label_columns(table))])
-        for sheet in sheets
-        for tables in find_blocks(sheet, options)
-    ]
-    if found:
-        return found
+    blocks = [block for sheet in sheets for block in find_blocks(sheet, options)]
+    check_size(sum(len(table.columns) for block in blocks for table in block), MAX_COLUMNS_IN_ALL, "columns")
+    if blocks:
+        return [
+            Candidate(block, [series for table in block for series in series_of(table, label_columns(table))])
+            for block in blocks
+        ]
     if options.time_column is not None:
         problem = f"There are no times with values beside them at {excerpt(options.time_column)}."
         raise Refusal.at(

@@ -19,7 +19,8 @@ _NUMBER = (
     r"[+-]?(?:[0-9]{1,3}(?:[ '.,][0-9]{3})+(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?"
 )
 _QUANTITY = re.compile(
-    rf"(?:t ?= ?|(?P<before>[^\W\d_]{{3,}}|±) ?)?(?P<value>{_NUMBER}) ?(?P<after>%|[^\W\d_]+(?:/\w+)?)?\.?"
+    r"(?:t ?= ?|t[._]|(?P<before>[^\W\d_]{3,}|±) ?)?"
+    rf"(?P<value>{_NUMBER}) ?(?P<after>%|[^\W\d_]+(?:/\w+)?)?\.?"
     rf"(?: ?± ?(?P<spread>{_NUMBER})| \((?P<bracketed>{_NUMBER}) ?%?\))? ?(?P<last>%)?[*†‡]*"
 )
 _CLOCK = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?(?: ?h)?")
@@ -31,7 +32,10 @@ _MISSING = re.compile(
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DIGITS = re.compile(r"[-+.,]?\d[\d\s.,;|:%+-]*")
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
+_SPELLINGS = str.maketrans(
+    {"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None}
+    | dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹", "^")  # Or the footnote in 45¹ would become a digit.
+)
 
 
 class Cell(NamedTuple):
@@ -65,7 +69,7 @@ def shift(value: float, places: int) -> float:
 
 def parse_cell(text: str, thousands_mark: str = "") -> Cell:
     text = " ".join(text.strip()[:MAX_CELL_LENGTH].split())
-    plain = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_SPELLINGS)
+    plain = text if text.isascii() else unicodedata.normalize("NFKC", text.translate(_SPELLINGS))
     plain = plain.lower().replace("+/-", "±").replace("+-", "±").lstrip("='~").strip("\"'")
     if _DATE.fullmatch(plain):
         return Cell(text, 1.0, DATE)  # Never used as a number, but it holds the place of one.

@@ -31,7 +31,7 @@ def read_text(data: bytes, notes: Notes) -> Sheet:
     if declared := _DECLARATION.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE_LENGTH], candidate))
+        separator = max(_SEPARATORS, key=lambda one: (_fit(text[:_SAMPLE_LENGTH], one), one in text))
     fields = text.count("\n") + (
         len(text.split(None, MAX_EXTENT)) if separator == " " else text.count(separator)
     )

@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 from service.errors import Refusal, excerpt
 from service.reading import words
-from service.reading.headers import Quantity, names_identity, quantity_of
+from service.reading.headers import names_identity, subject_of
 from service.reading.notes import Notes
 from service.reading.tables import Column, Table
 from service.reading.words import normal
@@ -46,9 +46,7 @@ def _may_label(column: Column) -> bool:
         return any(cell.is_text for cell in column.cells.values())
     # A setting such as pH repeats each of its few values. Measurements do not.
     repeats = Counter(column.numbers.values())
-    measured = quantity_of(column.header) in (Quantity.PERCENT, Quantity.FRACTION) and words.RELEASE.search(
-        normal(column.name)
-    )
+    measured = words.RELEASE.search(normal(column.name)) or (column.header and not subject_of(column.header))
     return not measured and min(repeats.values()) >= 2 and len(repeats) < len(column.numbers)
 
 
@@ -66,7 +64,7 @@ def row_groups(table: Table, labels: list[Column], notes: Notes) -> dict[str, li
     groups: dict[str, list[int]] = {}
     for row, *key in zip(table.axis.rows, *(_labels(table, column) for column in labels), strict=True):
         for text in key:
-            if any(kind.fullmatch(normal(text)) for kind in (words.SD, words.SEM, words.RSD, words.MEAN)):
+            if _is_statistic(text):
                 problem = (
                     f"In {table.sheet.rows_name(row, row)}, {excerpt(text)} is a statistic, not a curve."
                 )
@@ -78,6 +76,10 @@ def row_groups(table: Table, labels: list[Column], notes: Notes) -> dict[str, li
         groups.setdefault(" ".join(parts).strip(), []).append(row)
     notes.add("Long format: the curves are told apart by {}.", *map(str, labels))
     return groups
+
+
+def _is_statistic(label: str) -> bool:
+    return any(kind.fullmatch(normal(label)) for kind in (words.SD, words.SEM, words.RSD, words.MEAN))
 
 
 def replicates(rows: list[int], times: dict[int, float], values: dict[int, float]) -> list[list[int]]:

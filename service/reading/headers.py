@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from service.reading import words
+from service.reading.limits import MAX_TEXTS
 from service.reading.words import normal, words_in
 
 _LONGEST_TIME_LABEL = 7  # Words. Anything longer is a sentence about time.
@@ -38,7 +39,7 @@ _SPREADS = (
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MAX_TEXTS)
 def names_time(text: str) -> bool:
     plain, said = normal(text), words_in(text)
     if len(said) > _LONGEST_TIME_LABEL or quantity_of([text]) in (
@@ -52,7 +53,11 @@ def names_time(text: str) -> bool:
     if words.TIME.search(plain) or clock_layout(text):
         return True
     by_itself = all(word in _TIME_BY_ITSELF or words.OTHER_TIME_UNITS.fullmatch(word) for word in said)
-    return by_itself and not set(said) <= {"in", "en", "std", "ms"} and not re.search(r"[\d°]", text)
+    return (
+        by_itself
+        and not set(said) <= {"in", "en", "ms"}
+        and not (spread_in(text) or re.search(r"[\d°]", text))
+    )
 
 
 def may_name_something_else(text: str) -> bool:

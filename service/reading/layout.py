@@ -3,8 +3,9 @@
 import re
 from statistics import fmean
 
-from service.errors import Refusal
+from service.errors import Refusal, excerpt
 from service.reading.axes import Axis, labelled_axes, time_labels, unlabelled_axes, with_merged_times
+from service.reading.limits import MAX_COLUMNS
 from service.reading.options import ReadOptions
 from service.reading.sheet import Sheet
 from service.reading.tables import Table, blocks_of, table_of, tables_of
@@ -18,7 +19,7 @@ def find_blocks(sheet: Sheet, options: ReadOptions) -> list[Block]:
     if options.time_column is not None:
         return _named_blocks(sheet, options) or _named_blocks(sheet.turn(), options)
     down = _blocks(sheet)
-    if down and down[0][0].axis.is_declared and down[0][0].is_headed:
+    if down and (len(sheet.rows) > MAX_COLUMNS or (down[0][0].axis.is_declared and down[0][0].is_headed)):
         return down
     across = _blocks(sheet.turn())
     if not across or not (across[0][0].axis.rises or across[0][0].axis.is_declared):
@@ -38,7 +39,8 @@ def _runs_across(down: Table, across: Table) -> bool:
         return True
     if down.is_headed or len(across.axis.rows) < 3 or not across.axis.rises:
         return False
-    if not down.axis.rises and across.is_headed:
+    numbered = [column.header[-1:] for column in across.columns if column.numbers][:2] == [("1",), ("2",)]
+    if not down.axis.rises and (across.is_headed or (numbered and not down.axis.is_declared)):
         return True
     if across.axis.is_declared and not down.axis.counts:  # "Time" in the corner, and no row numbers under it.
         return False
@@ -47,13 +49,14 @@ def _runs_across(down: Table, across: Table) -> bool:
     rise_down, rise_across = _rise(down, core), _rise(across, {(column, row) for row, column in core})
     clearly = rise_across > max(3 * rise_down, max(column.peak for column in across.columns) / 4)
     two_lines = len(down.axis.rows) == 2 and len(across.axis.rows) > 3 and not down.axis.is_declared
-    suggested = across.is_headed or across.axis.is_declared or two_lines
+    suggested = across.is_headed or numbered or across.axis.is_declared or two_lines
     if clearly and suggested:
         return True
     if clearly or (suggested and rise_across > rise_down):
+        where = f" of sheet {excerpt(down.sheet.name)} (`sheet` can name another)" if down.sheet.name else ""
         raise Refusal.at(
             "/time_column",
-            f"The times could run down column {down.time.key} or along row {across.time.key}. "
+            f"The times could run down column {down.time.key} or along row {across.time.key}{where}. "
             f"Set `time_column` to {down.time.key} or to {across.time.key}.",
         )
     return False
@@ -95,16 +98,13 @@ def _named_blocks(sheet: Sheet, options: ReadOptions) -> list[Block]:
                 [table_of(own[0], [index for index in sheet.columns if index != own[0].column], [])]
             )
         elif own:
-            tables = tables_of(block)
-            blocks.append(
-                [
-                    table_of(axis, [column.index for column in table.columns], [])
-                    for table in tables
-                    for axis in (table.axis, *table.rivals)
-                    if axis in own
-                ]
-            )
+            blocks.append([timed for table in tables_of(block) if (timed := _timed_by(table, own))])
     return [block for block in blocks if block]
+
+
+def _timed_by(table: Table, wanted: list[Axis]) -> Table | None:
+    axes = [axis for axis in (table.axis, *table.rivals) if axis in wanted]
+    return table_of(axes[0], [column.index for column in table.columns], axes[1:]) if axes else None
 
 
 def _axes_at(sheet: Sheet, labelled: list[Axis], wanted: str) -> list[Axis]:

@@ -7,7 +7,7 @@ from service.reading.candidates import choose_block
 from service.reading.curves import Curve, curves_of, fractions_of, name_curves
 from service.reading.delimited import read_text
 from service.reading.grouping import label_columns, row_groups
-from service.reading.limits import MAX_EXTENT, MAX_OBSERVATIONS, MAX_POINTS, check_size
+from service.reading.limits import MAX_EXTENT, MAX_OBSERVATIONS, MAX_POINTS, MAX_TEXTS, check_size
 from service.reading.naming import named_series
 from service.reading.notes import Notes
 from service.reading.omissions import check_unread_times, note_omissions
@@ -36,7 +36,7 @@ def read_observations(data: bytes, options: ReadOptions) -> dict[str, Any]:
         for series in chosen
         for column in (series.column, series.spread, series.count, series.table.time, *labels[series.table])
     }
-    note_omissions(block, used, {row for series in chosen for row in series.column.numbers}, notes)
+    note_omissions(block, used, {row for series in chosen for row in series.column.cells}, notes)
     observations = [
         {"name": curve.name, "times": curve.times, "released_fraction": curve.fractions}
         | ({"sd": curve.sd} if curve.sd else {})
@@ -52,6 +52,8 @@ def _sheets(data: bytes, options: ReadOptions, notes: Notes) -> list[Sheet]:
         sheets = [read_text(data, notes)]
         if options.sheet is not None:
             notes.add("`sheet` was not used: a text file has no sheets.")
+    texts = {cell.text for sheet in sheets for cell in sheet.cells.values() if cell.value is None}
+    check_size(len(texts), MAX_TEXTS, "different texts")
     extent = sum(len(sheet.rows) * len(sheet.columns) for sheet in sheets)
     check_size(extent, MAX_EXTENT, "cells where its rows and columns in use cross")
     return sheets

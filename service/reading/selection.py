@@ -27,6 +27,7 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
     chosen = [series for series in found if series.may_be_release]
     _check_width(chosen)
     chosen = _without_means(_without_asides(chosen), notes)
+    _check_for_unheaded_spreads(chosen)
     stated = [series for series in chosen if series.quantity is not Quantity.UNSTATED]
     if len(stated) == len(chosen):
         return _without_restatements(chosen, notes)
@@ -68,13 +69,11 @@ def _check_width(chosen: list[Series]) -> None:
 def _without_asides(chosen: list[Series]) -> list[Series]:
     """Drops what merely lies beside the curves: numbers on the left, a constant, a few cells past a gap."""
     table = chosen[0].table
-    used = {table.time.index, *(column.index for column in table.columns if column.cells)}
-    end = next(last for _, last in ranges(used) if last >= table.time.index)
 
     def is_aside(series: Series) -> bool:
         column = series.column
         if (
-            column.index > end
+            column.index > table.first_gap
             and 2 * len(column.numbers) < len(table.axis.rows)
             and not series.says(words.RELEASE)
         ):
@@ -96,9 +95,7 @@ def _without_means(chosen: list[Series], notes: Notes) -> list[Series]:
         for first, last in ranges(series.column.index for series in plain)
     ]
     namesakes = [
-        list(group)
-        for run in runs
-        for _, group in groupby(run, lambda series: re.sub(r"\d+\W*$", "", series.column.name))
+        list(group) for run in runs for _, group in groupby(run, lambda series: _stem(series.column.name))
     ]
     groups = [group for group in (*runs, *namesakes, plain) if len(group) > 1]
     derived = [summary for summary in summaries if any(_is_mean_of(summary, group) for group in groups)]
@@ -154,25 +151,34 @@ def _restates(percent: Series, fraction: Series) -> bool:
     )
 
 
+def _check_for_unheaded_spreads(chosen: list[Series]) -> None:
+    for before, series in pairwise(chosen):
+        column = series.column
+        falls = sum(max(earlier - later, 0) for earlier, later in pairwise(column.numbers.values()))
+        erratic = series.quantity is Quantity.UNSTATED and falls > column.peak / 5
+        small = min(column.numbers.values()) >= 0 and column.peak < before.column.peak / 4
+        if small and (erratic or not column.has_own_header):
+            raise _ambiguous(
+                "The second of these may be a spread (if so, head it SD)", [before, series], [before]
+            )
+
+
 def _check_unstated(chosen: list[Series]) -> None:
-    """Columns with no unit are taken for curves only if nothing suggests that they are of different kinds."""
+    """Columns with no unit are taken for curves only if nothing suggests that they differ in kind."""
     table = chosen[0].table
     cumulative = [series for series in chosen if series.says(words.CUMULATIVE)]
     if 0 < len(cumulative) < len(chosen):
         raise _ambiguous("Only some of these columns say that they are cumulative", chosen, cumulative)
-    for before, series in pairwise(chosen):
-        values = list(series.column.numbers.values())
-        falls = sum(max(earlier - later, 0) for earlier, later in pairwise(values))
-        small = min(values) >= 0 and series.column.peak < before.column.peak / 4
-        if small and (falls > series.column.peak / 5 or not series.column.has_own_header):
-            raise _ambiguous(
-                "The second of these may be a spread (if so, head it SD)", [before, series], [before]
-            )
+    near = [series for series in chosen if series.column.index < table.first_gap]
+    kinds = {_stem(series.column.header[-1]) for series in near if series.column.header}
+    for series in chosen[1:]:
+        header = series.column.header
+        if near and series not in near and not (header and _stem(header[-1]) in kinds):
+            raise _ambiguous("A gap parts these columns, and no header says which are release", chosen, near)
         if not table.axis.is_declared and series.column.numbers == table.time.numbers:
-            raise _ambiguous(
-                "The second of these repeats the times (if so, head both Time)", [before, series], [before]
-            )
-        if not series.column.header and series.column.index > before.column.index + 1:
-            raise _ambiguous(
-                "A gap parts these columns, and no header says what they are", [before, series], [before]
-            )
+            raise _ambiguous(f"The times come again in {series.column}, among", chosen, chosen[:1])
+
+
+def _stem(name: str) -> str:
+    """The same for 'Vessel 1' and 'Vessel 2'."""
+    return re.sub(r"\d+\W*$", "", name)

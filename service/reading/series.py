@@ -65,9 +65,9 @@ def series_of(table: Table, labels: list[Column]) -> list[Series]:
 
 
 def as_series(table: Table, column: Column) -> Series:
-    captioned = {spread_in(caption) for caption in table.captions} & {Spread.SD, Spread.SEM}
-    otherwise = captioned.pop() if len(captioned) == 1 else Spread.UNSTATED
-    kind = next(filter(None, map(spread_in, reversed(column.header))), None) or otherwise
+    headed = [kind for line in column.header if (kind := spread_in(line))]
+    captioned = [kind for kind in (Spread.SD, Spread.SEM) if kind in map(spread_in, table.captions)]
+    kind = headed[-1] if headed else captioned[0] if len(captioned) == 1 else Spread.UNSTATED
     return Series(table, column, _quantity(table, column), spread_kind=kind)
 
 
@@ -84,12 +84,15 @@ def _quantity(table: Table, column: Column) -> Quantity:
         return Quantity.PERCENT
     if any(names_time(line) and words.TIME.search(normal(line)) for line in column.header[-1:]):
         return Quantity.OTHER
-    # A title may speak for the columns; a setting, such as "Method: absorbance", does not.
-    titles = [title for title in table.titles if ":" not in title or words.RELEASE.search(normal(title))]
-    titled = (quantity_of([title]) for title in reversed(titles))
-    return next(
-        (quantity for quantity in titled if quantity not in (Quantity.UNSTATED, Quantity.OTHER)), stated
-    )
+    return next(filter(None, map(_titled_quantity, reversed(table.titles))), stated)
+
+
+def _titled_quantity(title: str) -> Quantity | None:
+    """A title may speak for the columns. "Method: absorbance" and "Effect of polymer mass" do not."""
+    quantity, plain = quantity_of([title]), normal(title)
+    is_setting = ":" in title and not words.RELEASE.search(plain)
+    is_remark = quantity is Quantity.AMOUNT and len(plain.split()) > 3 and not words.AMOUNT_UNIT.search(plain)
+    return None if is_setting or is_remark or quantity in (Quantity.UNSTATED, Quantity.OTHER) else quantity
 
 
 def _spread_kind(column: Column, before: Column) -> Spread | None:
@@ -132,8 +135,9 @@ def _pair(latest: list[Series], spreads: list[Column], kind: Spread) -> None:
 
 
 def _is_count(column: Column) -> bool:
-    whole = all(value.is_integer() and value >= 0 for value in column.numbers.values())
-    return whole and any(normal(line) in ("n", "count", "replicates") for line in column.header[-1:])
+    values = set(column.numbers.values())
+    says = bool(column.header) and words.COUNT.search(normal(column.header[-1]))
+    return bool(says) and len(values) <= 4 and all(value.is_integer() and value >= 0 for value in values)
 
 
 def _is_index(column: Column) -> bool:

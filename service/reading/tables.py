@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 from service.errors import excerpt
 from service.reading.axes import Axis
@@ -61,6 +62,14 @@ class Table:
         below = range(self.axis.rows[-1] + 1, self.axis.rows[-1] + _MOST_ROWS_AROUND)
         lines = (self.sheet.rows.get(row, {}).values() for row in below if not self.sheet.numbers_in_row[row])
         return self.titles + [cell.text for line in lines if len(line) <= 2 for cell in line]
+
+    @cached_property
+    def first_gap(self) -> int:
+        """The first empty column to the right of the times."""
+        used = {column.index for column in self.columns if column.cells} | {
+            axis.column for axis in self.rivals
+        }
+        return next(index for index in count(self.time.index + 1) if index not in used)
 
     @property
     def is_headed(self) -> bool:
@@ -137,19 +146,19 @@ def _header_rows(axis: Axis, columns: list[int]) -> list[int]:
     rows: list[int] = []
     for row in range(axis.header_end - 1, axis.header_end - _MOST_ROWS_AROUND, -1):
         corner = sheet.cells.get((row, axis.column))
-        count = sum((row, column) in sheet.cells for column in columns)
+        filled = sum((row, column) in sheet.cells for column in columns)
         if axis.label_row is not None and row >= axis.label_row:
-            is_header = row == axis.label_row or (count > 0 and not corner)
-        elif not rows and not count:
+            is_header = row == axis.label_row or (filled > 0 and not corner)
+        elif not rows and not filled:
             continue
         elif corner and corner.value is None and names_time(corner.text):
             is_header = True
-        elif not count or (corner and corner.value is not None):
+        elif not filled or (corner and corner.value is not None):
             break
         else:
             # With words of its own over the times, a row is a setting ("Operator, JS") unless it is needed.
             names = {tuple(sheet.cells.get((lower, column)) for lower in rows) for column in columns}
-            is_header = not corner or not rows or (count > 1 and len(names) < len(columns))
+            is_header = not corner or not rows or (filled > 1 and len(names) < len(columns))
             if not is_header:
                 break
         if is_header:
@@ -160,9 +169,16 @@ def _header_rows(axis: Axis, columns: list[int]) -> list[int]:
 
 
 def _titles(axis: Axis, header_rows: list[int], columns: list[int]) -> list[str]:
-    sheet, titles = axis.sheet, []
-    for row in range(axis.rows[0] - 1, axis.rows[0] - _MOST_ROWS_AROUND, -1):
-        cells = [sheet.cells[row, column] for column in columns if (row, column) in sheet.cells]
-        if row not in header_rows and 0 < len(cells) <= 2 and all(cell.value is None for cell in cells):
-            titles.append(": ".join(cell.text for cell in cells))
-    return titles[::-1]
+    sheet = axis.sheet
+    if sheet.turned:  # What is above the table in the file is now on its left.
+        above = range(axis.column - _MOST_ROWS_AROUND, axis.column)
+        lines = [list(sheet.columns.get(column, {}).values()) for column in above]
+    else:
+        rows = (
+            row for row in range(axis.rows[0] - _MOST_ROWS_AROUND, axis.rows[0]) if row not in header_rows
+        )
+        lines = [
+            [sheet.cells[row, column] for column in columns if (row, column) in sheet.cells] for row in rows
+        ]
+    titles = (line for line in lines if 0 < len(line) <= 2 and all(cell.value is None for cell in line))
+    return [": ".join(cell.text for cell in line) for line in titles]

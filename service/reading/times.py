@@ -1,5 +1,6 @@
 """The times of a table as numbers in one unit."""
 
+import re
 from itertools import pairwise
 from math import isclose
 
@@ -24,15 +25,17 @@ def settle_time_column(table: Table, options: ReadOptions, notes: Notes) -> Tabl
         notes.add("No header names the time, so it was taken from the first numbers: {}.", str(table.time))
     if not table.rivals:
         return table
-    indices = [column.index for column in table.columns]
-    every = [*(table_of(axis, indices, []) for axis in table.rivals), table]
+    every = [*(table_of(axis, [], []) for axis in table.rivals), table]
     elapsed = [one for one in every if one.axis.cells[-1].unit not in (DATE, CLOCK, SHORT_CLOCK)] or every
     if not all(_agree(elapsed[0], other) for other in elapsed[1:]):
         problem = f"There are several times for the same values: {listing(str(one.time) for one in every)}."
         raise Refusal.at(
             "/time_column", f"{problem} Name the elapsed time, as in `time_column={table.time.key}`."
         )
-    return next((one for one in elapsed if _header_unit(one) == options.time_unit), elapsed[0])
+    best = next((one for one in elapsed if _header_unit(one) == options.time_unit), elapsed[0])
+    return table_of(
+        best.axis, [column.index for column in table.columns], [one.axis for one in every if one is not best]
+    )
 
 
 def _agree(one: Table, other: Table) -> bool:
@@ -52,6 +55,8 @@ def _check_guess(table: Table) -> None:
         normal(table.time.name)
     ):
         doubt = "is headed as something else"
+    elif re.search(r"\d", table.time.name):  # As "F1" and "Q30" are.
+        doubt = "is headed as one curve or sample of several"
     elif not labelled and any(later < earlier for earlier, later in pairwise(times)):
         doubt = "does not rise"
     elif (
@@ -90,10 +95,8 @@ def unit_of(table: Table, options: ReadOptions, notes: Notes) -> str:
         return unit
     if in_cells and not in_cells & {"", SHORT_CLOCK}:
         return min(in_cells & _SIZES.keys(), key=_SIZES.__getitem__, default="h")
-    # Over times that run across, their header is merged above them.
-    merged = table.sheet.cells.get((table.axis.rows[0], table.time.index - 1))
-    lines = [*table.titles, merged.text] if merged else table.titles
-    titled = {time_unit_in(line) for line in lines if words.TIME.search(normal(line)) and names_time(line)}
+    titles = (title for title in table.titles if words.TIME.search(normal(title)))
+    titled = {time_unit_in(title) for title in titles if names_time(title)}
     if len(titled) == 1 and (unit := titled.pop()):
         notes.add(f"Times are in {unit}, as a line above the header says.")
         return unit

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from service.reading.limits import MAX_TEXTS
+
 
 def _any_of(words: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W\d])(?:{'|'.join(words.split())})(?![^\W\d])")
@@ -47,12 +49,13 @@ REMAINING = _any_of(
 )
 # What a header can name that is not release, even in percent.
 NOT_RELEASE = re.compile(
-    r"√|∛|\^|1[/⁄][23](?!\d)|%\W*/\W*(h|min|d)|"
+    r"√|∛|\^|[\w)]1[/⁄][23](?!\d)|%\W*/\W*(h|min|d)|"
     + _any_of(
-        r"log lg ln sqrt sq root wurzel rate flux swelling loss humidity rh efficiency ee recovery "
-        r"viability increment\w* interval non.?cumulative predicted fit fitted model calculated.by "
+        r"log lg ln sqrt sq root wurzel rate(?!\W*%\W*$) flux swelling loss humidity rh efficiency "
+        r"ee recovery "
+        r"viability increment\w* interval non.?cumulative predicted fit fitted model(?!.drug) calculated.by "
         r"residuals diff difference spec specification limit target lower upper min(imum)?(?=\W*$) "
-        r"max(imum)?(?=\W*$) median range"
+        r"(?<!of.)max(imum)?(?=\W*$) median range"
     ).pattern
 )
 CONDITION = re.compile(
@@ -61,13 +64,14 @@ CONDITION = re.compile(
         r"ph temp temperatur\w* rpm speed vol volumen? [mu]l(?=\W*$) dilution df factor date datum"
     ).pattern
 )
-AMOUNT_UNIT = _any_of(r"[munp]g mcg g(?=[/)\]]) [munp]?mol [mun]m(?=[)\]]) ppm ppb m?au rfu iu cpm dpm")
+AMOUNT_UNIT = _any_of(r"[munp]g mcg g(?=[/)\]]) [munp]?mol [mun]m(?=\W*$) ppm ppb m?au rfu iu cpm dpm")
 AMOUNT = _any_of(
     r"con conc [ck]on[cz]entra\w+ amount amt masse? menge weight wt quantit\w+ cantidad abs absorb\w+ "
-    r"absorption od extin[ck]tion area peak intensity fluorescence signal"
+    r"absorption od a[2-7]\d\d extin[ck]tion area peak intensity fluorescence signal"
 )
-MEAN = _any_of(r"means? avg ave av average\w* mittel(wert)? mw moy moyenne media promedio gemiddeld\w*")
+MEAN = _any_of(r"means? avg ave av average\w* mittel(wert)? ^mw moy moyenne media promedio gemiddeld\w*")
 TOTAL = _any_of("totals? totale sum summe somme suma gesamt")
+COUNT = _any_of(r"(n|count|replicates)$")
 SEM = _any_of(r"sem? s\.e\.?(m\.?)? ste st(d|andard)?\W*err(or)? standardfehler erreur.(type|standard) eem")
 RSD = _any_of(r"rsd cv c\.v\.? rel\w*\W*(sd|st\w*\W*dev\w*) coef\w*\W*(of.)?var\w* vk")
 SD = _any_of(
@@ -90,7 +94,7 @@ _SETTING = re.compile(
 _NUMBERED = re.compile(r"\b(rep\w*|vessel|gefass|sample|probe|run|unit|batch|tablet) (\d+)")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MAX_TEXTS)
 def normal(text: str) -> str:
     """A header as the patterns here expect it."""
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text).replace("_", " ")

@@ -87,6 +87,8 @@ def test_two_curves(text: str) -> None:
         "Time (h),Medium,Release / 1,acid,10 / 2,acid,20 / 4,buffer,40",
         "Time (h),Conc (mg/L) / 1,3 / 2,4 / 4,5 /  / Time (h),Release (%) / 1,10 / 2,20 / 4,40",
         "Time (h),Release (%) / initial,0 / 1,10 / 2,20 / 4,40 / inf,100",
+        "Time (h),Release rate (%) / 1,10 / 2,20 / 4,40",
+        "Effect of polymer concentration on release / Time (h),y / 1,10 / 2,20 / 4,40",
         "Time,Unit,Release / 1,h,10 / 2,h,20 / 4,h,40",
     ],
 )
@@ -98,6 +100,10 @@ def test_one_curve_among_other_things(text: str) -> None:
     ("text", "pointer", "options", "expected"),
     [
         ("1,10,12 / 2,20,22 / 4,40,44", "/time_unit", HOURS, [FIRST, SECOND]),
+        ("Unit,1,2,4 / 1,10,20,40 / 2,12,22,44", "/time_unit", HOURS, [FIRST, SECOND]),
+        ("Lot,t.1,t.2,t.4 / a,10,20,40 / b,12,22,44", "/time_unit", HOURS, [FIRST, SECOND]),
+        ("t (h),Release (%), / 1,10,1 / 2,20,1.5 / 4,40,2", "/columns", {"columns": "B"}, [FIRST]),
+        ("t (h),y,,Standard / 1,10,,5 / 2,20,,25 / 4,40,,50", "/columns", {"columns": "B"}, [FIRST]),
         ("x,y / 1,10 / 2,20 / 4,40", "/time_unit", HOURS, [FIRST]),
         ("1,2,4 / 10,20,40", "/time_column", HOURS | {"time_column": "1"}, [FIRST]),
         ("1,2,4,8 / 10,20,40,50", "/time_unit", HOURS, [([1, 2, 4, 8], [0.1, 0.2, 0.4, 0.5])]),
@@ -165,6 +171,9 @@ def test_the_refusal_names_the_query_that_settles_it(
         ("Time (h),Absorbance / 1,0.1 / 2,0.2", {"scale": "fraction"}, "not release"),
         ("Time (h),A / 1,10 mg / 2,20 mg", {}, "not release"),
         ("Concentration (µg/mL) / Time (h),A,B / 1,10,12 / 2,20,22", {}, "not release"),
+        ("t (h),A280,C/µM / 1,0.1,3 / 2,0.2,6", {}, "not release"),
+        ("Lot,Q5,Q10 / a,10,20 / b,12,22", HOURS, "one curve or sample"),
+        ("Concentration (µg/mL) / Time (h),1,2 / A,10,20 / B,12,22", {}, "not release"),
         ("Conc,y / 1,10 / 2,20", HOURS, "headed as something else"),
         ("Time (h),Kind,Value / 1,mean,10 / 1,sd,2 / 2,mean,20 / 2,sd,3", {}, "is a statistic"),
     ],
@@ -188,6 +197,11 @@ def test_refusals(text: str, options: dict[str, str], mentions: str) -> None:
 )
 def test_names(text: str, names: list[str]) -> None:
     assert [curve["name"] for curve in read(text)["observations"]] == names
+
+
+def test_a_long_file_without_headers() -> None:
+    ((times, _),) = curves(" / ".join(f"{row},{row / 50}" for row in range(3000)), time_unit="h")
+    assert times == list(range(3000))
 
 
 def test_notes_say_what_was_skipped() -> None:

@@ -107,6 +107,8 @@ def test_refusals(text: str, options: dict[str, str], pointer: str, mentions: st
     [
         ("t (h),Mean,SD / 1,10,1 / 2,50,2", "is the standard deviation"),
         ("SD,Mean,t (h) / 1,10,1 / 2,50,2", "is the standard deviation"),
+        ("t (h),Mean,S.D. / 1,10,1 / 2,50,2", "is the standard deviation"),
+        ("t,y_avg,y_sem,y_n / 1 h,10,0.5,4 / 2 h,50,1,4", "square root"),
         ("t (h),Moyenne,Écart-type / 1,0.1,0.01 / 2,0.5,0.02", "is the standard deviation"),
         ("t (h),Mean,SEM,St. Dev. / 1,10,0.5,1 / 2,50,1,2", "is the standard deviation"),
         ("t (h),Mean ± SD / 1,10 ± 1 / 2,50+/-2", "is the standard deviation"),
