@@ -64,8 +64,7 @@ def _mark_milestones(panel: Panel, answer: Answer) -> list[str]:
             continue
         panel.points(time, fraction, BLACK, marker="D", markerfacecolor=ORANGE, markersize=6, zorder=4)
         # A rising curve leaves room below it to the right, and above it to the left.
-        below = -11 if up > 1.5 * _LABEL_HEIGHT else -4
-        offset, side = ((8, below), "left") if across < 0.78 else ((-8, 5), "right")
+        offset, side = ((9, -4 - 9 * up), "left") if across < 0.78 else ((-8, 5), "right")
         panel.axes.annotate(text, (time, fraction), offset, textcoords="offset points", ha=side, size=9)
         last_label = up
     return unseen
