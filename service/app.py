@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from functools import cache, partial
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.openapi.docs import get_swagger_ui_html
@@ -19,10 +20,16 @@ from service.settings import Settings
 from service.web import openapi
 from service.web.endpoint import Dispatcher
 from service.web.metrics import Metrics
-from service.web.middleware import KeyGuard, Observed
+from service.web.middleware import KeyGuard, Observed, Unprefixed
 from service.web.problems import on_routing_error
 
 Handler = Callable[[Request], Awaitable[Response]]
+
+
+class _Application(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        # The routes read their own bodies, so FastAPI cannot derive the document.
+        return openapi.document()
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -35,8 +42,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         yield
         dispatcher.lanes.close()
 
-    # The document is ours: the routes read their own bodies, so FastAPI cannot derive it.
-    app = FastAPI(openapi_url=None, root_path=settings.root_path, lifespan=lifespan, redirect_slashes=False)
+    app = _Application(openapi_url=None, lifespan=lifespan, redirect_slashes=False)
     for operation in OPERATIONS:
         app.add_route(
             operation.path, partial(dispatcher.serve, operation), methods=["POST"], name=operation.name
@@ -62,6 +68,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(
         Observed, metrics=metrics, routes={*pages, *(operation.path for operation in OPERATIONS)}
     )
+    app.add_middleware(Unprefixed, prefix=settings.root_path)
     return app
 
 

@@ -42,7 +42,8 @@ def main(arguments: list[str] | None = None) -> int:
         _answer(options, settings)
     except Refusal as refusal:
         for pointer, detail in refusal.faults:
-            print(f"spherelease: {pointer + ': ' if pointer else ''}{detail}", file=sys.stderr)
+            where = _flag(pointer[1:]) if pointer[1:] in _READING_OPTIONS else pointer
+            print(f"spherelease: {where + ': ' if where else ''}{detail}", file=sys.stderr)
         return 1
     except OSError as error:
         print(f"spherelease: {error.filename or 'output'}: {error.strerror}", file=sys.stderr)
@@ -73,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
                 "data", nargs="?", metavar="DATA", help="a CSV, TSV or Excel file of measurements"
             )
             for option in _READING_OPTIONS:
-                command.add_argument(f"--{option.replace('_', '-')}", help=f"as the query parameter {option}")
+                command.add_argument(_flag(option), help=f"as the query parameter {option}")
     return parser
 
 
@@ -100,6 +101,10 @@ def _answer(options: dict[str, Any], settings: Settings) -> None:
         output.write_bytes(reply.body)
     else:
         sys.stdout.buffer.write(reply.body + b"\n")
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
 
 
 def _read(name: str) -> bytes:

@@ -41,8 +41,6 @@ class Clock:
 
     def time_per_log(self, lag: Floats) -> Floats:
         """dt / d ln(elapsed), a positive `lag` after the moment from which it is counted."""
-        if not self.runs_fast:
-            return lag
         rate = self._rate_for(lag)
         return -np.expm1(-rate * lag) / rate
 

@@ -52,7 +52,7 @@ class Evolution:
 
     def __init__(self, stack: Stack, observe: Observer, span: Span) -> None:
         self._clock, self._events = Clock(stack.degradation_rate), stack.withdrawals.times
-        self._members = stack.members
+        self._members, self._latest = stack.members, span[1]
         windows = Windows.covering(*span)
         self._own = _curves(stack, windows, observe)
         self._final = self._own.final
@@ -79,9 +79,10 @@ class Evolution:
         )
 
     def _at(self, times: Floats, rates: bool) -> Floats:
-        results = self._own.at(self._clock.reading(times), slopes=rates)
+        elapsed = self._clock.reading(times)
+        results = self._own.at(elapsed, slopes=rates)
         if rates:
-            results[1] /= self._clock.time_per_log(times)
+            results[1] /= self._time_per_log(times, elapsed)
         if not len(self._events):
             return results
         events = self._events[: max(1, np.searchsorted(self._events, times.max()))]
@@ -89,8 +90,14 @@ class Evolution:
         responses = self._unit.at(elapsed.reshape(len(elapsed), -1), slopes=rates)
         responses = responses.reshape(*responses.shape[:3], -1, len(events)) * past
         if rates:
-            responses[1] /= self._clock.time_per_log(np.where(past, times[..., None] - events, 1))
+            responses[1] /= self._time_per_log(np.where(past, times[..., None] - events, 1), elapsed)
         return results + (responses @ self._steps[:, : len(events), None])[..., 0]
+
+    def _time_per_log(self, lag: Floats, elapsed: Floats) -> Floats:
+        if not self._clock.runs_fast:
+            return lag
+        # Past the span all has settled, and a fast clock would magnify the slope's noise.
+        return np.where(elapsed > self._latest * (1 + 1e-9), np.inf, self._clock.time_per_log(lag))
 
     def _since(self, events: Floats, times: Floats) -> tuple[Mask, Floats]:
         """For each time and event: whether it is past, and how long ago on the capsule's clock."""

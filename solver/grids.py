@@ -1,6 +1,7 @@
 """Times and radii that show the whole process, for callers who give none."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -53,17 +54,29 @@ def automatic_radii(capsule: Capsule, *, until: float) -> Floats:
     ends = np.array(stack.layer_ends)
     edges = shell_edges(stack)[np.append(0, ends + 1)]
     widths = np.append(np.diff(edges), stack.medium._reach(stack.site, until))
-    count = radii_per_region(len(ends))
+    count = _radii_per_region(len(ends))
     # Closer together near the faces, where the gradients are steep.
     shares = np.tile((1 - np.cos(np.linspace(0, np.pi, count))) / 2, (len(widths), 1))
     shares[-1] = np.linspace(0, 1, count) ** 2
     radii = edges[:, None] + widths[:, None] * shares
     radii[:-1, -1] = edges[1:]
     radii[1:, 0] *= 1 + 100 * interface_tolerance(ends)
-    return np.unique(radii)
+    # A thick core under many thin layers needs more than its share.
+    even = np.linspace(0, edges[-1], _RADII_PER_REGION if count < _RADII_PER_REGION else 0)
+    steps = [
+        shell.inner
+        for index, (before, shell) in enumerate(pairwise(stack.shells))
+        if before.last is not None and before.last != shell.first and index not in stack.layer_ends
+    ]
+    return np.unique(np.concatenate([radii.ravel(), even, steps, np.multiply(steps, 1 + 1e-9)]))
 
 
-def radii_per_region(layers: int) -> int:
+def most_radii(layers: int, shells: int) -> int:
+    """How many `automatic_radii` may give."""
+    return (layers + 1) * _radii_per_region(layers) + _RADII_PER_REGION + shells - layers
+
+
+def _radii_per_region(layers: int) -> int:
     return max(3, min(_RADII_PER_REGION, _RADII_IN_ALL // (layers + 1)))
 
 

@@ -36,7 +36,7 @@ _DEGREES = np.arange(float(TERMS))
 # Takes the powers of the position in a piece to themselves and to their slopes in ln t.
 _WITH_SLOPES = np.hstack([np.eye(TERMS), np.diag(_DEGREES[1:] * _PIECES_PER_LOG, 1)])
 # Below these shares of the transform's size on the contour, a value or a slope is rounding noise.
-_NOISE = np.array([[3e-14], [3e-13]])
+_NOISE = np.array([[3e-14], [1e-12]])
 # s F(s) at this node [1/s] is its limit at 0 to rounding, since the sweep subtracts nothing.
 _LIMIT_NODE = 1e-160
 

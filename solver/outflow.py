@@ -92,7 +92,8 @@ def _release(capsule: Capsule, grid: Floats, milestones: Sequence[float]) -> Rel
     amount, final = released_amount(stack, grid, values[0]), final_amount(stack, evolution)
     # A plateau should read as one number, not flicker in its last digits.
     amount = np.where(np.abs(amount - final) < NOISE / 20 * np.abs(final), final, amount)
-    rate = np.where(grid, rates[0], _initial_rate(stack))
+    backflow_is_noise = (rates[0] < 0) & (rates[0] * grid > -NOISE * stack.load)
+    rate = np.where(grid, np.where(backflow_is_noise, 0.0, rates[0]), _initial_rate(stack))
     liquid = None
     if stack.medium._shared:
         liquid = np.where(grid, values[1], by_member(stack.site.start))

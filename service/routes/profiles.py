@@ -10,7 +10,7 @@ from service.schemas.base import Answer, Spec
 from service.schemas.forward import ProfilesAnswer, ProfilesRequest
 from service.schemas.queries import FormatQuery
 from service.work import Work, answer_cost
-from solver.grids import radii_per_region
+from solver.grids import most_radii
 
 _AUTOMATIC_TIMES = 11
 
@@ -54,7 +54,7 @@ def _compute(spec: Spec, _budget: float) -> Answer:
 def _cost(spec: Spec) -> float:
     work, layers = Work.of(spec, spec.get("times")), len(spec["layers"])
     times = point_count(spec.get("times"), _AUTOMATIC_TIMES)
-    radii = point_count(spec.get("radii"), (layers + 1) * radii_per_region(layers))
+    radii = point_count(spec.get("radii"), most_radii(layers, work.shells))
     answer_cost(times * radii, "/radii", limits.PROFILE_VALUES)
     curves, sweeps = radii + 3 * layers, 2 + radii // 1000
     solving = sweeps * (work.overhead() + work.solving(times, 3 * layers)) + work.solving(times, radii)

@@ -1,5 +1,7 @@
 """POST /v1/uncertainty."""
 
+import numpy as np
+
 from service import examples
 from service.cautions import Caution, as_answers, cautions_about
 from service.conversion import point_count
@@ -52,6 +54,12 @@ def _compute(spec: Spec, budget: float) -> Answer:
     if samples != spec["samples"]:
         detail = f"Sobol sequences need a power of 2, so {samples} samples were used."
         cautions.append(Caution("samples_rounded", "/samples", detail))
+    if (rough := np.abs([result.first_order - 0.5, result.total - 0.5]).max(axis=(0, 1)) > 0.6).any():
+        detail = (
+            f"At {rough.sum()} time(s), from {times[rough].min():g}, an index lies well outside 0 to 1: a few "
+            "extreme draws make nearly all the variance there. Disregard those indices, or use more samples."
+        )
+        cautions.append(Caution("indices_unreliable", "/samples", detail))
     if samples < _FEW_SAMPLES:
         detail = (
             f"With under {_FEW_SAMPLES} samples the indices and the outer percentiles are rough. Use more."

@@ -15,7 +15,7 @@ class NoQuery(Schema):
 
 class FormatQuery(Schema):
     format: Literal["json", "csv", "svg", "png"] | None = None
-    """The answer as JSON, a table or a picture. Default: by the Accept header, else JSON."""
+    """`png` shows a picture here; `csv` and `svg` are for saving. Default: by the Accept header, else JSON."""
 
 
 class ReadingQuery(Schema):

@@ -1,4 +1,4 @@
-"""What wraps every request: its id, log line and metrics; and the check of API keys."""
+"""What wraps every request: the path prefix; its id, log line and metrics; the check of API keys."""
 
 import hashlib
 import hmac
@@ -21,11 +21,20 @@ _SAFE_ID = re.compile(rb"[\w.:-]{1,64}")
 _METHODS = frozenset({"GET", "HEAD", "POST", "OPTIONS", "PUT", "PATCH", "DELETE"})
 
 
-def route_path(scope: Scope) -> str:
-    """The path without the prefix, which a proxy may or may not have stripped."""
-    path: str = scope["path"]
-    root: str = scope.get("root_path", "")
-    return path[len(root) :] if root and path.startswith(f"{root}/") else path
+class Unprefixed:
+    """Takes the path prefix off, whether or not a proxy has already, so that all inside see one path."""
+
+    def __init__(self, app: ASGIApp, prefix: str) -> None:
+        self._app, self._prefix = app, prefix
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        prefix = scope.get("root_path") or self._prefix
+        if prefix and scope["type"] == "http":
+            path = scope["path"]
+            if f"{path}/".startswith(f"{prefix}/"):
+                path = path[len(prefix) :] or "/"
+            scope = {**scope, "path": path, "root_path": ""}
+        await self._app(scope, receive, send)
 
 
 class Observed:
@@ -61,7 +70,7 @@ class Observed:
                 detail = "The service failed, through no fault of the request. Report its X-Request-ID."
                 await ProblemResponse(Refusal.at("", detail, 500))(scope, receive, send_with_id)
         # Only known names reach labels and logs: the rest is the caller's text.
-        path = route_path(scope)
+        path = scope["path"]
         route, seconds = path if path in self._routes else "other", time.perf_counter() - started
         self._metrics.record(route, status, seconds)
         _LOG.log(
@@ -94,7 +103,7 @@ class KeyGuard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         app = self._app
-        if scope["type"] == "http" and route_path(scope).startswith("/v1") and not self._admits(scope):
+        if scope["type"] == "http" and scope["path"].startswith("/v1") and not self._admits(scope):
             detail = "Send a valid API key in the header X-API-Key, or as 'Authorization: Bearer KEY'."
             app = ProblemResponse(Refusal.at("", detail, 401))
         await app(scope, receive, send)

@@ -1,0 +1,57 @@
+import json
+import subprocess
+
+import pytest
+
+from service import examples
+from service.cli import main
+from tests.cases import PAPER, changed
+from tests.harness import COMMAND
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="request.json"):
+        (tmp_path / name).write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-16")
+        return str(tmp_path / name)
+
+    return save
+
+
+@pytest.mark.parametrize("command", ["release", "masses", "profiles"])
+def test_it_prints_what_the_service_answers(client, saved, capsysbinary, command):
+    assert main([command, saved(PAPER)]) == 0
+    assert capsysbinary.readouterr().out == client.post(f"/v1/{command}", PAPER).content + b"\n"
+
+
+def test_the_installed_command_reads_standard_input(client):
+    printed = subprocess.run([COMMAND, "release", "-"], input=json.dumps(PAPER).encode(), capture_output=True, check=True)
+    assert json.loads(printed.stdout) == client.answer("/v1/release", PAPER)
+
+
+@pytest.mark.parametrize("form", ["json", "csv", "svg", "PNG"])
+def test_the_extension_chooses_the_output(client, saved, tmp_path, form):
+    assert main(["release", saved(PAPER), "--output", str(tmp_path / f"curve.{form}")]) == 0
+    assert (tmp_path / f"curve.{form}").read_bytes() == client.post(f"/v1/release?format={form}", PAPER).content
+
+
+def test_fit_takes_a_file_and_the_reading_options(saved, capsys):
+    spec, table = examples.FIT_SPECS["microspheres"][1], examples.OBSERVATIONS["triplicates"][1].replace(" (d)", "")
+    arguments = ["fit", saved(spec), saved(table, "data.csv")]
+    assert main(arguments) == 1
+    assert "--time-unit" in capsys.readouterr().err
+    assert main([*arguments, "--time-unit", "days"]) == 0
+    diffusivity = json.loads(capsys.readouterr().out)["parameters"][0]
+    assert diffusivity["lower"] < 4e-13 < diffusivity["upper"]
+
+
+def test_errors_are_plain_lines(saved, capsys, monkeypatch):
+    assert main(["release", saved(changed(PAPER, layers__0__diffusivity=-1))]) == 1
+    assert main(["release", "missing.json"]) == 1
+    assert main(["release", saved(PAPER), "--output", "curve.pdf"]) == 1
+    monkeypatch.setenv("SPHERELEASE_PORT", "http")
+    assert main(["serve"]) == 2
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    for line, words in zip(printed.err.splitlines(), ["/layers/0/diffusivity", "missing.json", ".png", "SPHERELEASE_PORT"], strict=True):
+        assert words in line
