@@ -32,9 +32,9 @@ _KEY = "key-of-the-generated-client"
 def generate(folder: Path) -> None:
     """Makes the package `generated` importable."""
     command = [os.environ.get("UV", "uv"), "tool", "run", "--quiet", _GENERATOR, "generate"]
-    options = ["--path", _DOCUMENT, "--config", Path(__file__).with_name("openapi-python-client.yaml")]
-    output = ["--meta", "none", "--output-path", folder / "generated"]
-    subprocess.run([*command, *options, *output, "--fail-on-warning"], check=True)
+    config = Path(__file__).with_name("openapi-python-client.yaml")
+    options = [f"--path={_DOCUMENT}", f"--config={config}", f"--output-path={folder}/generated"]
+    subprocess.run([*command, *options, "--meta=none", "--fail-on-warning"], check=True)
     sys.path.insert(0, str(folder))
 
 
