@@ -58,9 +58,7 @@ def rivals() -> None:
         for name, (task, target) in methods.items():
             ratio = times[name] / times["spherelease"]
             judged = verdict(ratio, target) if target else (f"{ratio:.0f}x" if ratio != 1 else "", "", "")
-            rows.append(
-                (work, name, ms(times[name]), f"{np.abs(task()[_CHECKED] - right).max():.0e}", *judged)
-            )
+            rows.append((work, name, ms(times[name]), f"{np.abs(task()[_CHECKED] - right).max():.0e}", *judged))
     print_table("The solver", ["work", "method", "time", "error", "ours is faster by", "target", "met"], rows)
 
 
@@ -94,14 +92,10 @@ def _peak_bytes(task: Task) -> int:
 
 def analyses() -> None:
     hours = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 22, 30])
-    measured = solver.release_curve(ours(), 3600 * hours) + np.random.default_rng(0).normal(
-        0, 0.01, len(hours)
-    )
+    measured = solver.release_curve(ours(), 3600 * hours) + np.random.default_rng(0).normal(0, 0.01, len(hours))
     paths = ["/layers/1/mass_transfer", "/burst_fraction", "/layers/1/diffusivity", "/trapped_fraction"]
     formulation = {key: value for key, value in request().items() if key != "times"}
-    observed = formulation | {
-        "observations": [{"times": hours.tolist(), "released_fraction": measured.tolist()}]
-    }
+    observed = formulation | {"observations": [{"times": hours.tolist(), "released_fraction": measured.tolist()}]}
     varied = [*paths[::2], "/layers/0/diffusivity", "/layers/1/thickness"]
     variations = [{"path": path, "distribution": "lognormal", "cv": 0.2} for path in varied]
     times = race(

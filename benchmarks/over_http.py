@@ -90,9 +90,7 @@ def throughput() -> None:
             taken = list(itertools.chain.from_iterable(pool.map(_repeat, callers)))
         p99 = statistics.quantiles(taken, n=100)[-1]
         rows.append((workers, cache, f"{len(taken) / _LOAD_SECONDS:,.0f}", ms(p99)))
-    print_table(
-        f"/v1/release from {_CONNECTIONS} connections", ["workers", "cache", "requests a second", "p99"], rows
-    )
+    print_table(f"/v1/release from {_CONNECTIONS} connections", ["workers", "cache", "requests a second", "p99"], rows)
 
 
 def _repeat(call: Task) -> list[float]:

@@ -29,9 +29,7 @@ class Mesh:
         core, shell, medium = (np.linspace(0, 1, count + 1) for count in cells)
         # A wall three diffusion lengths out is not felt at the capsule; cells grow on the way there.
         edge = r1 + 3 * math.sqrt(capsule.medium_diffusivity * duration)
-        self.faces = np.concatenate(
-            [r0 * core, r0 + (r1 - r0) * shell[1:], r1 * (edge / r1) ** (medium[1:] ** 1.5)]
-        )
+        self.faces = np.concatenate([r0 * core, r0 + (r1 - r0) * shell[1:], r1 * (edge / r1) ** (medium[1:] ** 1.5)])
         self.capsule_cells = cells[0] + cells[1]
         sigma = capsule.shell_partition
         self.affinity = np.repeat([capsule.core_partition * sigma, sigma, 1], cells)

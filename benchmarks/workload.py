@@ -25,9 +25,7 @@ def ours(core: Number = 1.0, shell: Number = 1.0, coating: Number = 1.0, shells:
 
 
 def papers(core: float, shell: float, coating: float) -> paper.Capsule:
-    return paper.Capsule(
-        core_diffusivity=3e-10 * core, shell_diffusivity=5e-11 * shell, mass_transfer=5e-8 * coating
-    )
+    return paper.Capsule(core_diffusivity=3e-10 * core, shell_diffusivity=5e-11 * shell, mass_transfer=5e-8 * coating)
 
 
 def paper_for_each(capsules: list[paper.Capsule]) -> Floats:

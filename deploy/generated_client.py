@@ -80,8 +80,7 @@ def check_constructors(caller: Caller) -> None:
     models, graded = caller.models, _examples("release")["graded_core"]
     request = models.ReleaseRequest.from_dict(graded)
     request.layers = [
-        models.Layer(**{field: getattr(layer, field) for field in layer.to_dict()})
-        for layer in request.layers
+        models.Layer(**{field: getattr(layer, field) for field in layer.to_dict()}) for layer in request.layers
     ]
     assert caller.call("release", body=request) == caller.send("release", graded)
 
@@ -94,7 +93,7 @@ def check_uploads(caller: Caller) -> None:
     for body in (table(), caller.models.ObservationsFilesBody(file=table())):
         read = caller.call("observations", body=body, scale=caller.models.ObservationsScale.PERCENT)
         assert [round(vial.released_fraction[0], 9) for vial in read.observations] == [0.216, 0.188, 0.199]
-    spec = (_EXAMPLES / "fit_file-microspheres.json").read_text()
+    spec = caller.models.FitSpec.from_dict(json.loads((_EXAMPLES / "fit_file-microspheres.json").read_text()))
     from_file = caller.call("fit_file", body=caller.models.FitFileBody(file=table(), spec=spec))
     from_json = caller.send("fit", _examples("fit")["microspheres"])
     assert abs(from_file.parameters[0].value / from_json.parameters[0].value - 1) < 1e-6

@@ -42,9 +42,7 @@ def require_numbers(value: Any) -> None:
                 require_numbers(item)
             continue
         if not finite:
-            raise Refusal.at(
-                "", "A result is beyond double precision. Check the units of the most extreme values."
-            )
+            raise Refusal.at("", "A result is beyond double precision. Check the units of the most extreme values.")
 
 
 def _contiguous(value: object) -> Any:

@@ -44,9 +44,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     app = _Application(openapi_url=None, lifespan=lifespan, redirect_slashes=False)
     for operation in OPERATIONS:
-        app.add_route(
-            operation.path, partial(dispatcher.serve, operation), methods=["POST"], name=operation.name
-        )
+        app.add_route(operation.path, partial(dispatcher.serve, operation), methods=["POST"], name=operation.name)
     pages = _pages(settings, metrics)
     for path, handler in pages.items():
         app.add_route(path, handler, methods=["GET"])
@@ -65,9 +63,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_headers=["*"],
             expose_headers=["X-Cache", "X-Request-ID", "X-Warnings", "Retry-After", "Content-Disposition"],
         )
-    app.add_middleware(
-        Observed, metrics=metrics, routes={*pages, *(operation.path for operation in OPERATIONS)}
-    )
+    app.add_middleware(Observed, metrics=metrics, routes={*pages, *(operation.path for operation in OPERATIONS)})
     app.add_middleware(Unprefixed, prefix=settings.root_path)
     return app
 
@@ -88,9 +84,7 @@ def _pages(settings: Settings, metrics: Metrics) -> dict[str, Handler]:
         "/": lambda: RedirectResponse(f"{settings.root_path}/docs"),
         "/docs": swagger_ui,
         "/openapi.json": lambda: Response(document(), media_type="application/json"),
-        "/healthz": lambda: Response(
-            to_json({"status": "ok", "version": VERSION}), media_type="application/json"
-        ),
+        "/healthz": lambda: Response(to_json({"status": "ok", "version": VERSION}), media_type="application/json"),
         "/metrics": lambda: Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST),
     }
 

@@ -38,9 +38,7 @@ _LIKELY = {
 _CLEARANCE = 1e-9
 
 
-def axes_of(
-    family: Family, entries: list[Spec], first_time: float, last_time: float, *, whole: bool
-) -> list[Axis]:
+def axes_of(family: Family, entries: list[Spec], first_time: float, last_time: float, *, whole: bool) -> list[Axis]:
     """In the caller's units. With `whole`, all of a range is searched evenly, unless it starts at 0."""
     axes = []
     for index, (parameter, entry) in enumerate(zip(family.parameters, entries, strict=True)):
@@ -58,7 +56,9 @@ def axes_of(
         likely_low, likely_high = max(low, likely[0]), min(high, likely[1])
         if likely_low * 1.01 >= likely_high or (whole and entry.get("min")):
             likely_low, likely_high = low, high
-        axes.append(Axis(low, high, likely_low, high if whole else likely_high, key != "fraction"))
+        bounded = key in ("fraction", "geometric_sd")
+        endless = (low == _VALID[key].low / size and not bounded, high == _VALID[key].high / size and not bounded)
+        axes.append(Axis(low, high, likely_low, high if whole else likely_high, key != "fraction", endless))
     return axes
 
 
@@ -110,9 +110,7 @@ def _set_by_neighbours(family: Family, parameter: Parameter) -> Iterator[tuple[f
     elif parameter.field == "outer_radius":
         count = len(base["layers"])
         index = steps[1] if steps[0] == "layers" else count
-        radii = [fixed("layers", each, "outer_radius") for each in range(count)] + [
-            fixed("medium", "outer_radius")
-        ]
+        radii = [fixed("layers", each, "outer_radius") for each in range(count)] + [fixed("medium", "outer_radius")]
         thinnest = 2 * ranges.LENGTH.low / family.convert.size["length"]
         inside = max(filter(None, radii[:index]), default=0)
         if sum(each.kind == "length" for each in family.parameters) == 1:

@@ -50,17 +50,13 @@ _DIFFUSIVITY = Usual(
     "under 1e-24 m2/s, slower than in a glassy polymer",
     "over 1e-8 m2/s, faster than any drug in water",
 )
-_TIME = Usual(
-    "time", 1e-3, 20 * _YEAR, "under a millisecond at the last time", "over 20 years at the last time"
-)
+_TIME = Usual("time", 1e-3, 20 * _YEAR, "under a millisecond at the last time", "over 20 years at the last time")
 _VOLUME = Usual("volume", 0, 0.02, "", "over 20 L")
 _RATE = Usual("rate", 0, 0.01, "", "over 0.01 per second, a half-life of about a minute")
 _DEGRADATION = Usual("rate", 0, 1e-3, "", "over 0.001 per second, a doubling in minutes")
 _BY_FIELD = {
     "diffusivity": _DIFFUSIVITY,
-    "mass_transfer": Usual(
-        "mass_transfer", 1e-17, 0.01, "under 1e-17 m/s", "over 1 cm/s, faster than any film"
-    ),
+    "mass_transfer": Usual("mass_transfer", 1e-17, 0.01, "under 1e-17 m/s", "over 1 cm/s, faster than any film"),
     "partition": Usual("partition", 1e-8, 1e8, "under 1e-8", "over 1e8"),
     "initial_concentration": Usual("concentration", 0, 6e4, "", "more than a pure substance holds"),
     "decay_rate": _RATE,
@@ -152,7 +148,5 @@ def _setup(spec: Spec, formulation: solver.Formulation) -> Iterator[Caution]:
 
 
 def holds_nothing(layers: list[Spec]) -> Any:
-    profiles = (
-        sum(layer["initial_profile"]["concentrations"]) for layer in layers if "initial_profile" in layer
-    )
+    profiles = (sum(layer["initial_profile"]["concentrations"]) for layer in layers if "initial_profile" in layer)
     return sum(layer["initial_concentration"] for layer in layers) + sum(profiles) == 0

@@ -26,9 +26,7 @@ _READING_OPTIONS = ("time_unit", "scale", "sheet", "time_column", "columns")
 def main(arguments: list[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     try:
-        settings = Settings(
-            **{name: options[name] for name in Settings.model_fields if options.get(name) is not None}
-        )
+        settings = Settings(**{name: options[name] for name in Settings.model_fields if options.get(name) is not None})
     except ValidationError as error:
         for fault in error.errors():
             print(f"spherelease: {PREFIX}{str(fault['loc'][0]).upper()}: {fault['msg']}", file=sys.stderr)
@@ -52,9 +50,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="spherelease", description="Drug release from layered spherical capsules."
-    )
+    parser = argparse.ArgumentParser(prog="spherelease", description="Drug release from layered spherical capsules.")
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     serve = commands.add_parser("serve", help="run the HTTP service")
@@ -62,17 +58,11 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--port", type=int, help="(default: 8000)")
     serve.add_argument("--workers", type=int, help="processes; one for each core (default: 1)")
     for name, gives in _REQUEST_COMMANDS.items():
-        command = commands.add_parser(
-            name, help=gives, description=f"Prints what POST /v1/{name} answers: {gives}."
-        )
+        command = commands.add_parser(name, help=gives, description=f"Prints what POST /v1/{name} answers: {gives}.")
         command.add_argument("request", metavar="REQUEST.json", help="the request; - for standard input")
-        command.add_argument(
-            "--output", type=Path, metavar="FILE", help="write a .json, .csv, .svg or .png file"
-        )
+        command.add_argument("--output", type=Path, metavar="FILE", help="write a .json, .csv, .svg or .png file")
         if name == "fit":
-            command.add_argument(
-                "data", nargs="?", metavar="DATA", help="a CSV, TSV or Excel file of measurements"
-            )
+            command.add_argument("data", nargs="?", metavar="DATA", help="a CSV, TSV or Excel file of measurements")
             for option in _READING_OPTIONS:
                 command.add_argument(_flag(option), help=f"as the query parameter {option}")
     return parser

@@ -83,9 +83,7 @@ def _without_tags(location: tuple[str | int, ...], node: Any) -> list[str | int]
     """Pydantic puts the name of a union's branch into the location, but the request has no such key."""
     path, may_be_tag = [], False
     for step in location:
-        if may_be_tag and (
-            step in ("<list>", "<grid>") or (isinstance(node, dict) and node.get("kind") == step)
-        ):
+        if may_be_tag and (step in ("<list>", "<grid>") or (isinstance(node, dict) and node.get("kind") == step)):
             may_be_tag = False
             continue
         path.append(step)
@@ -100,9 +98,7 @@ def _without_tags(location: tuple[str | int, ...], node: Any) -> list[str | int]
 def _unknown_field(name: str, schema: type[Schema] | None, at_top: bool) -> str:
     known = list(schema.model_fields) if schema else []
     hint = _BELONGS_ELSEWHERE.get(name) if at_top else None
-    return (
-        f"{excerpt(name)} is not a field here.{hint or did_you_mean(name, known)} Known: {', '.join(known)}."
-    )
+    return f"{excerpt(name)} is not a field here.{hint or did_you_mean(name, known)} Known: {', '.join(known)}."
 
 
 def _not_a_number(value: Any) -> str:

@@ -106,12 +106,8 @@ def _with_geometric_sd(sizes: Spec) -> Spec:
         return sizes
     rest = dict(sizes)
     d10, d90, median = rest.pop("d10"), rest.pop("d90"), sizes["median_diameter"]
-    forbid(
-        (d10 > median) | (median > d90), "/sizes/d10", "Give d10, median_diameter and d90 in rising order."
-    )
-    forbid(
-        d90 > 365 * d10, "/sizes/d90", "d90 may be at most 365 times d10. Check both, or give a histogram."
-    )
+    forbid((d10 > median) | (median > d90), "/sizes/d10", "Give d10, median_diameter and d90 in rising order.")
+    forbid(d90 > 365 * d10, "/sizes/d90", "d90 may be at most 365 times d10. Check both, or give a histogram.")
     return rest | {"geometric_sd": (d90 / d10) ** (1 / (2 * _Z90))}
 
 

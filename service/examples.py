@@ -63,15 +63,13 @@ def one_particle(paper_times: Spec | list[float]) -> Examples:
         ),
         "graded_core": (
             "A graded core, with a step",
-            PAPER
-            | {"layers": [{"outer_radius": 1.5, "diffusivity": 2e-11, "initial_profile": graded}, _SHELL]},
+            PAPER | {"layers": [{"outer_radius": 1.5, "diffusivity": 2e-11, "initial_profile": graded}, _SHELL]},
         ),
         "sink": ("Microspheres in a perfect sink", MICROSPHERE),
         "closed_vial": ("A closed, stirred vial", MICROSPHERE | {"medium": _VIAL}),
         "sampled_vial": (
             "A vial with half its liquid replaced at each reading",
-            MICROSPHERE
-            | {"medium": _VIAL | {"sampling": {"times": _READINGS, "volume": 1}}, "times": _READINGS},
+            MICROSPHERE | {"medium": _VIAL | {"sampling": {"times": _READINGS, "volume": 1}}, "times": _READINGS},
         ),
         "cut_off": ("A still medium cut off at 8 mm", paper | {"medium": _STILL_WATER | {"outer_radius": 8}}),
         "decay": (

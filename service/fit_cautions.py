@@ -56,9 +56,7 @@ def about_residuals(
             "so the limits may be too narrow. Check the medium, or fit burst_fraction, trapped_fraction or "
             "polymer_degradation_rate too.",
         )
-    if formulation["burst_fraction"] > 0 and np.any(
-        (times == 0) & (residuals == -formulation["burst_fraction"])
-    ):
+    if formulation["burst_fraction"] > 0 and np.any((times == 0) & (residuals == -formulation["burst_fraction"])):
         yield Caution(
             "zero_point_against_burst",
             "/observations",

@@ -22,20 +22,16 @@ def fit_answer(spec: Spec, budget: float) -> Answer:
     family, observations = Family(spec, parameters_of(spec, "parameters"), budget), spec["observations"]
     for index, observation in enumerate(observations):
         require_times(family, observation["times"], f"/observations/{index}/times/{{}}")
-    times, measured = (
-        np.concatenate([each[key] for each in observations]) for key in ("times", "released_fraction")
-    )
+    times, measured = (np.concatenate([each[key] for each in observations]) for key in ("times", "released_fraction"))
     _require_enough(times, measured, len(family.parameters))
     weights, cautions = _weights(spec)
     axes = axes_of(family, spec["parameters"], times[times > 0].min(), times.max(), whole=False)
     guess = [
-        axis.high if each.given is None else each.given
-        for each, axis in zip(family.parameters, axes, strict=True)
+        axis.high if each.given is None else each.given for each, axis in zip(family.parameters, axes, strict=True)
     ]
     model = family.model(times)
-    result = fit(
-        Problem(model, Space(axes), measured, weights), np.array(guess), len(times), spec["confidence"]
-    )
+    with family.explaining():
+        result = fit(Problem(model, Space(axes), measured, weights), np.array(guess), len(times), spec["confidence"])
 
     values = result.values().tolist()
     formulation, at_points = family.member(values), _with_band(result, family, times)
@@ -49,18 +45,14 @@ def fit_answer(spec: Spec, budget: float) -> Answer:
     # A value that the data do not set is arbitrary, so its size says nothing of units.
     arbitrary = {parameter["path"] for parameter in parameters if not parameter["identifiable"]}
     seconds = family.convert.to_si(times, "time")
-    about_values = cautions_about(
-        formulation, family.convert.formulation(formulation), seconds, "/observations"
-    )
+    about_values = cautions_about(formulation, family.convert.formulation(formulation), seconds, "/observations")
     cautions += [caution for caution in about_values if caution.pointer not in arbitrary]
     return {
         "parameters": parameters,
         **quality._asdict(),
         "rank": rank,
         "correlation": result.correlation,
-        "fitted": list(
-            _by_observation(observations, at_points | {"measured": measured, "residuals": residuals})
-        ),
+        "fitted": list(_by_observation(observations, at_points | {"measured": measured, "residuals": residuals})),
         "smooth": _with_band(result, family, family.fine_times(times)),
         "empirical_models": others,
         "formulation": formulation,
@@ -87,9 +79,7 @@ def _weights(spec: Spec) -> tuple[Floats, list[Caution]]:
         return np.ones(sum(len(each["times"]) for each in observations)), []
     for index, observation in enumerate(observations):
         if "sd" not in observation:
-            raise Refusal.at(
-                f"/observations/{index}", "Weighting by sd needs an sd here. Add it, or use 'none'."
-            )
+            raise Refusal.at(f"/observations/{index}", "Weighting by sd needs an sd here. Add it, or use 'none'.")
     found = weights_from(np.concatenate([each["sd"] for each in observations]))
     if found is None:
         raise Refusal.at("/weighting", "Every sd is 0, so there is nothing to weight by. Use 'none'.")
@@ -102,9 +92,7 @@ def _weights(spec: Spec) -> tuple[Floats, list[Caution]]:
 
 
 def _parameters(family: Family, axes: list[Axis], values: list[float], result: Fit) -> Iterator[Answer]:
-    for parameter, axis, value, (lower, upper) in zip(
-        family.parameters, axes, values, result.limits, strict=True
-    ):
+    for parameter, axis, value, (lower, upper) in zip(family.parameters, axes, values, result.limits, strict=True):
         # A fraction cannot pass 0 or 1, so those are true limits, unless the data exclude nothing.
         if not axis.logarithmic and (lower, upper) != (None, None):
             lower = 0.0 if lower is None and axis.low == 0 else lower
@@ -137,9 +125,7 @@ def _by_observation(observations: list[Spec], columns: dict[str, Floats]) -> Ite
 
 def _ranked(physical: Goodness, times: Floats, measured: Floats, weights: Floats) -> tuple[int, list[Answer]]:
     """The physical model's rank, and the empirical models with theirs."""
-    comparable = sorted(
-        empirical.on_all_points(times, measured, weights), key=lambda each: each.goodness.aicc
-    )
+    comparable = sorted(empirical.on_all_points(times, measured, weights), key=lambda each: each.goodness.aicc)
     ahead = sum(each.goodness.aicc < physical.aicc for each in comparable)
     ranks = [{"rank": index + 1 + (index >= ahead)} for index in range(len(comparable))]
     early = empirical.on_early_points(times, measured, weights)

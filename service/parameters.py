@@ -1,7 +1,8 @@
 """Numbers of a formulation named by JSON Pointers, and its release curve as a function of them."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from service.schemas.capsule import Formulation
 from service.schemas.navigation import schema_at
 from service.work import Work, chunks, require_within
 from solver.arrays import Floats, Mask
+from solver.errors import NoCurve
 from solver.ranges import TIME
 
 _FINE_TIMES = 61
@@ -70,32 +72,22 @@ def _locate(formulation: Spec, path: str) -> Parameter:
         parent = node
         if isinstance(node, list):
             if step not in map(str, range(len(node))):
-                raise LookupError(
-                    f"{excerpt(step)} is no index of that list. Count from 0 to {len(node) - 1}."
-                )
+                raise LookupError(f"{excerpt(step)} is no index of that list. Count from 0 to {len(node) - 1}.")
             steps.append(int(step))
             node = node[int(step)]
             continue
         schema = schema_at(Formulation, formulation, steps) if isinstance(node, dict) else None
         if schema is None:
-            raise LookupError(
-                f"The formulation has nothing inside '{steps[-1]}'. Add it, or change the path."
-            )
+            raise LookupError(f"The formulation has nothing inside '{steps[-1]}'. Add it, or change the path.")
         if step not in schema.model_fields:
-            raise LookupError(
-                f"{excerpt(step)} is not a field there.{did_you_mean(step, schema.model_fields)}"
-            )
+            raise LookupError(f"{excerpt(step)} is not a field there.{did_you_mean(step, schema.model_fields)}")
         steps.append(step)
         node = node.get(step)
     field = next(step for step in reversed(steps) if isinstance(step, str))
-    if field not in UNIT_KINDS or field == "times" or isinstance(node, list):
-        raise LookupError(
-            "This is not a physical number that can vary. Name one, such as /layers/0/diffusivity."
-        )
+    if field not in UNIT_KINDS or field == "times" or isinstance(node, list | str):
+        raise LookupError("This is not a physical number that can vary. Name one, such as /layers/0/diffusivity.")
     if isinstance(parent, dict) and (other := _ONE_OF_TWO.get(field)) in parent:
-        raise LookupError(
-            f"The formulation gives {other} here, not {field}. Vary that, or give {field} instead."
-        )
+        raise LookupError(f"The formulation gives {other} here, not {field}. Vary that, or give {field} instead.")
     return Parameter(path, tuple(steps), field, node)
 
 
@@ -150,6 +142,18 @@ class Family:
         last = min(max(times.max(), 1e3 * TIME.low / size), TIME.high / size)
         first = max(min(times.min(where=times > 0, initial=last), last / 100), TIME.low / size)
         return np.union1d(np.linspace(0, last, _FINE_TIMES), np.geomspace(first, last, _FINE_TIMES))
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Where no values make a capsule with a curve, adds the reason."""
+        try:
+            yield
+        except NoCurve as error:
+            fault = self.last_fault
+            if fault and fault.path == "/polymer_degradation_rate":
+                raise fault from None
+            reason = f"{fault.path}: {fault.detail}" if fault else "Give a layer an initial_concentration."
+            raise Refusal.at(error.path, f"{error.detail} {reason}") from None
 
     def _spend(self, cost: float) -> None:
         # A search cannot know its length beforehand, so it is charged as it goes.

@@ -24,17 +24,13 @@ def parse_json(data: bytes) -> Any:
     if not text or text.isspace():
         raise Refusal.at("", "The request is empty. Send a JSON object; /docs has examples.", 400)
     if len(text) > _MOST_CONTAINERS and text.count("{") + text.count("[") > _MOST_CONTAINERS:
-        raise Refusal.at(
-            "", f"The JSON holds over {_MOST_CONTAINERS:,} objects and lists. Split the request."
-        )
+        raise Refusal.at("", f"The JSON holds over {_MOST_CONTAINERS:,} objects and lists. Split the request.")
     try:
         return _DECODER.decode(text)
     except json.JSONDecodeError as error:
         raise Refusal.at("", _syntax_complaint(error), 400) from None
     except (RecursionError, ValueError):
-        raise Refusal.at(
-            "", "The JSON nests too deeply, or has a number of thousands of digits.", 400
-        ) from None
+        raise Refusal.at("", "The JSON nests too deeply, or has a number of thousands of digits.", 400) from None
 
 
 def validate(schema: type[Schema], document: Any, most_faults: int = MAX_FAULTS) -> Spec:

@@ -13,6 +13,7 @@ from starlette.types import ASGIApp
 
 from service.settings import PREFIX, Settings
 from service.web.logs import logging_config
+from service.web.protocol import WholeAnswers
 
 # Longer than a proxy keeps an idle connection, or the two race and the proxy reports a 502.
 _KEEP_ALIVE_SECONDS = 75
@@ -40,7 +41,7 @@ def serve(settings: Settings) -> None:
             port=settings.port,
             workers=settings.workers,
             # The other parser loses the body of Java's default client, which asks to upgrade to HTTP/2.
-            http="h11",
+            http=WholeAnswers,
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE_SECONDS,
             log_config=log_config,

@@ -37,8 +37,7 @@ class Work(NamedTuple):
     @classmethod
     def of(cls, spec: Spec, times: list[float] | Spec | None, *, searching: bool = False) -> "Work":
         shells = sum(
-            len(layer["initial_profile"]["positions"]) if "initial_profile" in layer else 1
-            for layer in spec["layers"]
+            len(layer["initial_profile"]["positions"]) if "initial_profile" in layer else 1 for layer in spec["layers"]
         )
         sampling = spec["medium"].get("sampling")
         decades = _decades(times) + (_SEARCHED_DECADES if searching else 0)

@@ -32,9 +32,7 @@ def members_of(part: Any, chosen: slice) -> Any:
     if not hasattr(part, "__dataclass_fields__"):
         return part
     given = {field.name: getattr(part, field.name) for field in fields(part) if field.init}
-    return replace(
-        part, **{name: members_of(value, chosen) for name, value in zip(given, _values(given), strict=True)}
-    )
+    return replace(part, **{name: members_of(value, chosen) for name, value in zip(given, _values(given), strict=True)})
 
 
 def _values(named: dict[str, Any]) -> Iterable[Any]:

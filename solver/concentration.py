@@ -97,9 +97,7 @@ def _locate(stack: Stack, edges: Floats, radii: Floats) -> tuple[NDArray[np.intp
 def _initial_concentration(stack: Stack, index: NDArray[np.intp], depth: Floats) -> Floats:
     inside = index < len(stack.shells)
     result = np.full(len(index), stack.site.start, float)
-    result[inside] = np.ravel(
-        stack.all_shells().pick(index[inside]).initial_at(depth[inside, None, None, None])
-    )
+    result[inside] = np.ravel(stack.all_shells().pick(index[inside]).initial_at(depth[inside, None, None, None]))
     return result
 
 

@@ -23,3 +23,7 @@ class InvalidInput(SolverError, ValueError):
 
 class NumericalFailure(SolverError, ArithmeticError):
     """A result could not be computed in double precision, so none is given."""
+
+
+class NoCurve(InvalidInput):
+    """A search found no values, or too few, that make a capsule with a release curve."""

@@ -74,9 +74,7 @@ class Evolution:
         cost = len(self._final) * self._members * (1 + len(self._events)) * TERMS
         if cost * times.shape[1] <= _BLOCK:
             return self._at(times, rates)
-        return np.concatenate(
-            [self._at(times[:, block], rates) for block in blocks(times.shape[1], cost, _BLOCK)], 3
-        )
+        return np.concatenate([self._at(times[:, block], rates) for block in blocks(times.shape[1], cost, _BLOCK)], 3)
 
     def _at(self, times: Floats, rates: bool) -> Floats:
         elapsed = self._clock.reading(times)
@@ -117,9 +115,7 @@ class Evolution:
             rows.append(past * response.reshape(len(response), -1, len(events)))
         # Each step is share x (fresh - liquid), and the liquid depends on the steps before it.
         wanted = share * (column(stack.medium.initial_concentration) - unsampled[..., None])
-        steps: Floats = np.linalg.solve(np.eye(len(events)) + share * np.concatenate(rows, axis=1), wanted)[
-            ..., 0
-        ]
+        steps: Floats = np.linalg.solve(np.eye(len(events)) + share * np.concatenate(rows, axis=1), wanted)[..., 0]
         return steps
 
 

@@ -43,9 +43,7 @@ def masses(capsule: Capsule, times: ArrayLike) -> Masses:
     count, load, start = len(capsule.layers), float(stack.load), float(stack.site.start)
     values = Evolution(stack, observe_masses, span_of(stack, grid)).at(grid)[0, :, 0]
     initial_medium = float(stack.medium._initial_amount(stack.site))
-    values[:, grid[0] == 0] = np.append(initial_layer_masses(stack), [0, 0, initial_medium])[
-        : len(values), None
-    ]
+    values[:, grid[0] == 0] = np.append(initial_layer_masses(stack), [0, 0, initial_medium])[: len(values), None]
     scale = max(load, np.abs(values[: count + 2]).max())
     # A capsule in a clean medium holds no more than its load; one that absorbs may.
     ceiling = math.inf if start else load

@@ -208,9 +208,7 @@ class Unstirred(Medium):
 
     def _as_shell(self, site: Site, outer_radius: Number) -> shell.Shell:
         thickness = site.stretch * (column(outer_radius) - (site.radius - site.shift) / site.stretch)
-        return shell.Shell(
-            site.radius, thickness, column(self.diffusivity), column(self.decay_rate), site.start
-        )
+        return shell.Shell(site.radius, thickness, column(self.diffusivity), column(self.decay_rate), site.start)
 
     def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
         if self.outer_radius is None:

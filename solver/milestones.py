@@ -19,9 +19,7 @@ _EXTENSIONS = 5
 _EXTENSION = 1e6
 
 
-def find_milestones(
-    stack: Stack, observe: Observer, times: Floats, fractions: Floats
-) -> tuple[Floats, Evolution]:
+def find_milestones(stack: Stack, observe: Observer, times: Floats, fractions: Floats) -> tuple[Floats, Evolution]:
     """Their times, (batch member or 1, milestone), and an evolution that also covers `times`.
 
     The first quantity of `observe` is the released amount.
@@ -49,9 +47,7 @@ def find_milestones(
         final = choose(defined, evolution.final()[0], 0.0) / divisor
         # A curve only tends to its final value: it reaches that only by overshooting.
         aims = np.where(np.abs(targets - final) < NOISE, final + 10 * NOISE, targets)
-        found = first_times(
-            partial(_curve, evolution, divisor), scan_times(clock, events, soonest, horizon), aims
-        )
+        found = first_times(partial(_curve, evolution, divisor), scan_times(clock, events, soonest, horizon), aims)
         if not anywhere((found == inf) & (aims < final)):
             break
         horizon *= _EXTENSION

@@ -171,8 +171,7 @@ class Formulation(Capsule):
 def require_one_particle(capsule: Capsule) -> None:
     forbid(capsule.batch_size is not None, "", "This describes one particle: give numbers, not arrays.")
     forbid(
-        isinstance(capsule, Formulation)
-        and bool(capsule.sizes or capsule.burst_fraction or capsule.trapped_fraction),
+        isinstance(capsule, Formulation) and bool(capsule.sizes or capsule.burst_fraction or capsule.trapped_fraction),
         "",
         "This describes one particle: leave out sizes, burst_fraction and trapped_fraction.",
     )

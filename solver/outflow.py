@@ -64,9 +64,7 @@ def release(capsule: Capsule, times: ArrayLike, *, milestones: Sequence[float] =
     if not rest:
         return first
     fields = {
-        name: [vars(part)[name] for part in (first, *rest)]
-        for name, value in vars(first).items()
-        if value is not None
+        name: [vars(part)[name] for part in (first, *rest)] for name, value in vars(first).items() if value is not None
     }
     return replace(first, **{name: np.concatenate(parts) for name, parts in fields.items()})
 
@@ -147,6 +145,4 @@ def _observe_with_liquid(solution: Solution) -> Complexes:
 def _initial_rate(stack: Stack) -> Number:
     outflow = 4 * pi * stack.site.radius**2 * initial_face(stack, len(stack.shells) - 1).flux
     # An empty size class must not turn an infinite rate into NaN.
-    return by_member(
-        mean_over_sizes(outflow, None if stack.shares is None else np.maximum(stack.shares, 1e-100))
-    )
+    return by_member(mean_over_sizes(outflow, None if stack.shares is None else np.maximum(stack.shares, 1e-100)))

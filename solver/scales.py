@@ -22,9 +22,7 @@ def affinities(stack: Stack) -> list[Number]:
 
 def capacity(stack: Stack) -> Number:
     """The volume of medium that holds as much drug as a mean particle does at equilibrium."""
-    volumes = (
-        affinity * shell.volume() for shell, affinity in zip(stack.shells, affinities(stack), strict=True)
-    )
+    volumes = (affinity * shell.volume() for shell, affinity in zip(stack.shells, affinities(stack), strict=True))
     total: Number = mean_over_sizes(sum(volumes), stack.shares)
     return total
 
@@ -54,9 +52,7 @@ def settling_time(stack: Stack) -> float:
             slowest = slowest + behind * d / (4 * pi * affinity * diffusivity * a * b)
         behind = behind + own
         # A sealed face passes nothing, so it delays nothing.
-        slowest = slowest + behind / (4 * pi * affinity * b * b) / choose(
-            mass_transfer > 0, mass_transfer, inf
-        )
+        slowest = slowest + behind / (4 * pi * affinity * b * b) / choose(mass_transfer > 0, mass_transfer, inf)
         if anywhere(decay_rate > 0):
             weakest_loss = smaller(weakest_loss, choose(decay_rate > 0, decay_rate * own, inf))
     # Where nothing drains the drug, decay alone does, starting from a whole vessel of it.

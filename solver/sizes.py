@@ -56,9 +56,7 @@ class Histogram(Sizes):
 
     def _check(self) -> None:
         super()._check()
-        forbid(
-            len(self.diameters) != len(self.weights), "/sizes/weights", "Give one weight for each diameter."
-        )
+        forbid(len(self.diameters) != len(self.weights), "/sizes/weights", "Give one weight for each diameter.")
         for index, (diameter, weight) in enumerate(zip(self.diameters, self.weights, strict=True)):
             ranges.LENGTH.check(f"/sizes/diameters/{index}", diameter)
             ranges.WEIGHT.check(f"/sizes/weights/{index}", weight)

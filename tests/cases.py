@@ -107,7 +107,10 @@ def random_experiment(seed):
     case["times"] = (scale * np.array([0.01, 0.03, 0.05, 0.1, 0.3, 0.7])).tolist()
     if case["medium"]["kind"] == "stirred":
         share = float(generator.choice([0.1, 0.5, 1]))
-        case["medium"]["sampling"] = {"times": [*case["times"][1:4:2], 0.2 * scale], "volume": share * case["medium"]["volume"]}
+        case["medium"]["sampling"] = {
+            "times": [*case["times"][1:4:2], 0.2 * scale],
+            "volume": share * case["medium"]["volume"],
+        }
     if degrades:
         case["polymer_degradation_rate"] = float(generator.uniform(1, 5) / scale)
     if generator.random() < 0.5:

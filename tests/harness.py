@@ -75,9 +75,7 @@ def running_server(*arguments, command=(COMMAND, "serve"), **settings):
     url = f"http://127.0.0.1:{port}"
     environment = os.environ | {PREFIX + name.upper(): str(value) for name, value in settings.items()}
     with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("wb") as log:
-        process = subprocess.Popen(
-            [*command, "--port", str(port), *arguments], env=environment, stderr=log, cwd=folder
-        )
+        process = subprocess.Popen([*command, "--port", str(port), *arguments], env=environment, stderr=log, cwd=folder)
         try:
             started = Server(url, process, Path(log.name))
             _wait_until_up(started)

@@ -63,9 +63,7 @@ async def draw_homogeneous(api: httpx.AsyncClient, axes: Axes, *, absorbing: boo
     for time, profile, colour in zip(times, answer["concentration"], TIME_COLOURS, strict=True):
         exact = classical(marked, time)
         axes.plot(answer["radii"], profile, color=colour, label=f"t = {time:g}")
-        axes.plot(
-            marked, 1 - exact if absorbing else exact, "o", color=colour, fillstyle="none", markersize=4
-        )
+        axes.plot(marked, 1 - exact if absorbing else exact, "o", color=colour, fillstyle="none", markersize=4)
     axes.plot([], [], "o", color="black", fillstyle="none", markersize=4, label="closed form")
     axes.set(title="Absorbing" if absorbing else "Desorbing", xlabel="r", ylabel="concentration", xlim=(0, 1))
     axes.legend(loc="center right")
@@ -116,9 +114,7 @@ async def main(url: str | None = None) -> None:
         from service.app import create_app
 
         transport = httpx.ASGITransport(create_app())
-    matplotlib.rcParams.update(
-        {"axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False}
-    )
+    matplotlib.rcParams.update({"axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False})
     async with httpx.AsyncClient(base_url=url or "http://in-process", transport=transport, timeout=60) as api:
         await draw_all(api)
 

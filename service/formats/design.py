@@ -35,17 +35,13 @@ def _draw(picture: Picture, _spec: Spec, answer: Answer) -> None:
         if missed
         else f"Every window is met, with a margin of {answer['margin']:.3g}"
     )
-    panel.time_axis(
-        time_label(answer), [*(target["time"] for target in targets), curve["times"][-1]], zoom=False
-    )
+    panel.time_axis(time_label(answer), [*(target["time"] for target in targets), curve["times"][-1]], zoom=False)
     edges = [target.get(edge, 0) for target in targets for edge in ("min", "max")]
     panel.fraction_axis(fraction_label(answer), curve["released_fraction"], edges)
     panel.curve(curve["times"], curve["released_fraction"], BLUE, "design")
     _draw_windows(panel, [target for target in targets if target["met"]], "window met", GREEN, "o")
     _draw_windows(panel, missed, "window missed", RED, "X")
-    picture.notes += [
-        f"{parameter_label(each['path'], answer)} = {each['value']:.6g}" for each in answer["parameters"]
-    ]
+    picture.notes += [f"{parameter_label(each['path'], answer)} = {each['value']:.6g}" for each in answer["parameters"]]
 
 
 def _draw_windows(panel: Panel, targets: list[Answer], label: str, colour: str, marker: str) -> None:

@@ -63,21 +63,16 @@ def _draw(picture: Picture, spec: Spec, answer: Answer) -> None:
         name = f"{len(fitted):,} observations"
         fitted = [{"name": name, "times": times, "measured": measured, "residuals": residuals}]
     # A cloud of points goes behind the curve, or it would hide it.
-    style: dict[str, Any] = (
-        {"markersize": 2, "alpha": 0.4, "zorder": 1.5} if len(times) > 300 else {"alpha": 0.85}
-    )
+    style: dict[str, Any] = {"markersize": 2, "alpha": 0.4, "zorder": 1.5} if len(times) > 300 else {"alpha": 0.85}
     for each, colour, marker in zip(fitted, SERIES, MARKERS, strict=False):
         panel.points(each["times"], each["measured"], colour, shortened(each["name"]), marker=marker, **style)
         beneath.points(each["times"], each["residuals"], colour, marker=marker, **style)
     picture.figure.align_ylabels()
     for parameter in answer["parameters"]:
-        lower, upper = (
-            "none" if parameter[side] is None else f"{parameter[side]:.4g}" for side in ("lower", "upper")
-        )
+        lower, upper = ("none" if parameter[side] is None else f"{parameter[side]:.4g}" for side in ("lower", "upper"))
         picture.notes.append(
             f"{parameter_label(parameter['path'], answer)} = {parameter['value']:.4g}; "
-            f"{level} limits: {lower} and {upper}"
-            + ("" if parameter["identifiable"] else "; not identifiable")
+            f"{level} limits: {lower} and {upper}" + ("" if parameter["identifiable"] else "; not identifiable")
         )
 
 
@@ -87,9 +82,7 @@ def _joined(fitted: list[Answer], field: str) -> Floats:
 
 def _deviations(spec: Spec) -> Floats:
     """NaN where an observation has none."""
-    return np.concatenate(
-        [each.get("sd", np.full(len(each["times"]), np.nan)) for each in spec["observations"]]
-    )
+    return np.concatenate([each.get("sd", np.full(len(each["times"]), np.nan)) for each in spec["observations"]])
 
 
 VIEWS = Views(_table, _draw)

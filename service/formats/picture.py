@@ -68,8 +68,7 @@ class Picture:
         self._write_beneath(
             [(line, BLACK) for note in self.notes for line in _lines(note, 3)]
             + [(line, _WARNING_COLOUR) for each in warnings[:_MOST_WARNINGS] for line in _warning_lines(each)]
-            + [(f"All {len(warnings)} warnings are in the JSON answer.", GREY)]
-            * (len(warnings) > _MOST_WARNINGS)
+            + [(f"All {len(warnings)} warnings are in the JSON answer.", GREY)] * (len(warnings) > _MOST_WARNINGS)
         )
         file = io.BytesIO()
         self.figure.savefig(file, format=form, metadata={"Date": None})

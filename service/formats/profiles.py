@@ -73,9 +73,7 @@ def _draw(picture: Picture, spec: Spec, answer: Answer) -> None:
 def _with_interfaces(answer: Answer, rows: Any, faces: Floats) -> _Profiles:
     """The caller's radii may miss the interfaces, and a line across one would smear its jump."""
     layers, regions = np.arange(len(faces) - 1), np.asarray(answer["regions"])
-    inner, outer = (
-        np.array([face[side][rows] for face in answer["interfaces"]]).T for side in ("inner", "outer")
-    )
+    inner, outer = (np.array([face[side][rows] for face in answer["interfaces"]]).T for side in ("inner", "outer"))
     # One that is on a face only to within rounding must not sort past it.
     radii = np.clip(answer["radii"], faces[regions], np.append(faces[1:], np.inf)[regions])
     profiles = _Profiles(

@@ -46,17 +46,13 @@ def _draw(picture: Picture, spec: Spec, answer: Answer) -> None:
     for (batch, colour, marker), (unit_times, values) in zip(_BATCHES, measured, strict=True):
         mean = answer[f"{batch}_mean"]
         panel.curve(used, mean, colour)
-        panel.points(
-            used, mean, colour, f"{batch} mean", marker=marker, markersize=7, markeredgecolor="white"
-        )
+        panel.points(used, mean, colour, f"{batch} mean", marker=marker, markersize=7, markeredgecolor="white")
         label = f"{batch} units ({len(spec[batch]):,})"
         panel.points(unit_times, values, colour, label, marker="_", markersize=13, alpha=0.45, zorder=2)
     if times.max() > used[-1] * (1 + 1e-9):
         cutoff = panel.axes.axvline(used[-1], color=GREY, linestyle="--", linewidth=0.8, zorder=1)
         panel.list_in_legend(cutoff, "last time used")
-    picture.notes += [
-        f"{'Met' if each['met'] else 'Not met'}. {each['detail']}" for each in answer["conditions"]
-    ]
+    picture.notes += [f"{'Met' if each['met'] else 'Not met'}. {each['detail']}" for each in answer["conditions"]]
 
 
 def _f2_text(f2: float) -> str:

@@ -51,9 +51,7 @@ def _draw(picture: Picture, _spec: Spec, answer: Answer) -> None:
 
     ranked = sorted(answer["sensitivity"], key=lambda each: -np.max(each["total"]))
     if len(ranked) > len(SERIES):
-        picture.notes.append(
-            f"Of {len(ranked)} variations, the {len(SERIES)} with the largest indices are drawn."
-        )
+        picture.notes.append(f"Of {len(ranked)} variations, the {len(SERIES)} with the largest indices are drawn.")
     beneath.time_axis(time_label(answer), times)
     _draw_indices(beneath, times, ranked[: len(SERIES)])
 

@@ -56,11 +56,7 @@ def labelled_axes(sheet: Sheet, labels: set[tuple[int, int]]) -> list[Axis]:
 def time_labels(sheet: Sheet) -> set[tuple[int, int]]:
     labels = set()
     for row, cells in sheet.rows.items():
-        found = {
-            column: cell.text
-            for column, cell in cells.items()
-            if cell.value is None and names_time(cell.text)
-        }
+        found = {column: cell.text for column, cell in cells.items() if cell.value is None and names_time(cell.text)}
         sure = {column for column, text in found.items() if not may_name_something_else(text)}
         first = cells[min(cells)].text
         for column, text in found.items():
@@ -106,15 +102,12 @@ def _lacks_time(axis: Axis, row: int) -> bool:
 def _longest_run(sheet: Sheet, column: int) -> list[int]:
     runs = groupby(sheet.columns[column].items(), lambda item: item[1].is_text)
     numeric = (
-        [row for row, cell in run if cell.value is not None and sheet.numbers_in_row[row] > 1]
-        for _, run in runs
+        [row for row, cell in run if cell.value is not None and sheet.numbers_in_row[row] > 1] for _, run in runs
     )
     return max(numeric, key=len)
 
 
-def _axes_in(
-    sheet: Sheet, column: int, labels: set[tuple[int, int]], axis: Axis | None = None
-) -> Iterator[Axis]:
+def _axes_in(sheet: Sheet, column: int, labels: set[tuple[int, int]], axis: Axis | None = None) -> Iterator[Axis]:
     start = axis.rows[0] if axis else -1
     if axis:
         yield axis

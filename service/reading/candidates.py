@@ -36,16 +36,12 @@ def choose_block(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> lis
         if not release:
             raise _no_release(found)
     else:
-        release = [
-            one for one in found if all(columns for _, columns in named_columns(one.tables, options.columns))
-        ]
+        release = [one for one in found if all(columns for _, columns in named_columns(one.tables, options.columns))]
     release = release or found[:1]
     release = [one for one in release if one.tables[0].axis.is_declared] or release
     if len({one.sheet.name for one in release}) > 1:
         names = listing(excerpt(one.sheet.name) for one in release)
-        raise Refusal.at(
-            "/sheet", f"Several sheets could hold the release data: {names}. Set `sheet` to one."
-        )
+        raise Refusal.at("/sheet", f"Several sheets could hold the release data: {names}. Set `sheet` to one.")
     if len(release) > 1:
         problem = f"Several blocks could hold the release data, with times from {listing(map(str, release))}."
         remedy = f"Name the first time of one, as in `time_column={release[0].tables[0].axis.address}`"
@@ -53,9 +49,7 @@ def choose_block(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> lis
     if name := release[0].sheet.name:
         notes.add("Read sheet {} of the workbook.", excerpt(name))
         others = (excerpt(sheet.name) for sheet in sheets if sheet.name != name and sheet.cells)
-        notes.add(
-            "Skipped sheets that are hidden or show no release over time: {}. `sheet` can name one.", *others
-        )
+        notes.add("Skipped sheets that are hidden or show no release over time: {}. `sheet` can name one.", *others)
     return release[0].tables
 
 
@@ -69,9 +63,7 @@ def _candidates(sheets: list[Sheet], options: ReadOptions) -> list[Candidate]:
         ]
     if options.time_column is not None:
         problem = f"There are no times with values beside them at {excerpt(options.time_column)}."
-        raise Refusal.at(
-            "/time_column", f"{problem} Set `time_column` to their header, letter or first cell."
-        )
+        raise Refusal.at("/time_column", f"{problem} Set `time_column` to their header, letter or first cell.")
     starts = (f" The file starts with {sheet.quote(*min(sheet.cells))}." for sheet in sheets if sheet.cells)
     problem = "No table was found: it needs a column of times and a column of release, both numbers."
     formulas = " Formulas count only once a spreadsheet has calculated and saved them." * bool(sheets[0].name)
@@ -82,12 +74,8 @@ def _no_release(found: list[Candidate]) -> Refusal:
     every = [series for one in found for series in one.series]
     if remaining := next((series.column for series in every if series.says(words.REMAINING)), None):
         problem = f"The file gives what remains, in {remaining}, rather than what was released."
-        return Refusal.at(
-            "/columns", f"{problem} If all the rest was released, set `columns={remaining.key}`."
-        )
-    held = listing(
-        str(column) for one in found for table in one.tables for column in table.columns if column.numbers
-    )
+        return Refusal.at("/columns", f"{problem} If all the rest was released, set `columns={remaining.key}`.")
+    held = listing(str(column) for one in found for table in one.tables for column in table.columns if column.numbers)
     return Refusal.at(
         "/columns",
         "By their headers or titles, these hold concentrations, amounts or the like, not release: "

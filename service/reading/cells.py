@@ -15,9 +15,7 @@ SHORT_CLOCK = "h:mm or mm:ss"  # Its value is in the smaller unit, whichever tha
 SECONDS = UNITS["time"] | {CLOCK: 1.0, SHORT_CLOCK: 60.0}
 LARGEST = 1e100  # Keeps every sum and conversion finite.
 
-_NUMBER = (
-    r"[+-]?(?:[0-9]{1,3}(?:[ '.,][0-9]{3})+(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?"
-)
+_NUMBER = r"[+-]?(?:[0-9]{1,3}(?:[ '.,][0-9]{3})+(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?"
 _QUANTITY = re.compile(
     r"(?:t ?= ?|t[._]|(?P<before>[^\W\d_]{3,}|±) ?)?"
     rf"(?P<value>{_NUMBER}) ?(?P<after>%|[^\W\d_]+(?:/\w+)?)?\.?"

@@ -32,9 +32,7 @@ def fractions_of(series: Series, scale: str, notes: Notes) -> dict[int, float]:
     for row in series.table.axis.rows:
         cell = column.cells.get(row)
         # Words say that there is no value. Digits that make no number are a slip, which must not be lost.
-        if cell is None or (
-            cell.value is None and not (cell.is_text and re.match(r"\W*\w?\W*\d", cell.text))
-        ):
+        if cell is None or (cell.value is None and not (cell.is_text and re.match(r"\W*\w?\W*\d", cell.text))):
             continue
         value = sheet.number(row, column.index)
         if cell.unit not in ("", PERCENT):
@@ -64,9 +62,7 @@ def curves_of(
     for label, group in groups.items():
         parts = replicates([row for row in group if row in fractions], times, fractions)
         if len(parts) > 1:
-            notes.add(
-                "The times repeat, so {} was split into replicates, in the order of the rows.", str(column)
-            )
+            notes.add("The times repeat, so {} was split into replicates, in the order of the rows.", str(column))
         for rows in filter(None, parts):
             # Nothing has been released at the start, so laboratories leave its spread out.
             gaps = [row for row in rows if row not in spreads and (times[row] or fractions[row])]
@@ -76,9 +72,7 @@ def curves_of(
                     sheet.address(gaps[0], column.index),
                 )
             sd = [spreads.get(row, 0.0) for row in rows] if spreads and not gaps else None
-            curves.append(
-                Curve(series, label, [times[row] for row in rows], [fractions[row] for row in rows], sd)
-            )
+            curves.append(Curve(series, label, [times[row] for row in rows], [fractions[row] for row in rows], sd))
             _note_oddities(curves[-1], notes)
     return curves
 
@@ -104,9 +98,7 @@ def name_curves(curves: list[Curve]) -> None:
     shared = set.intersection(*(set(curve.series.table.titles) for curve in curves))
     counts = Counter(curve.name for curve in curves)
     for curve in curves:
-        titles = [
-            title for title in curve.series.table.titles if title not in shared and counts[curve.name] > 1
-        ]
+        titles = [title for title in curve.series.table.titles if title not in shared and counts[curve.name] > 1]
         name = ", ".join([*titles, curve.name])[:_LONGEST_NAME]
         curve.name = "".join(char if char.isprintable() else "?" for char in name)
     counts, seen = Counter(curve.name for curve in curves), Counter[str]()

@@ -32,18 +32,14 @@ def read_text(data: bytes, notes: Notes) -> Sheet:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda one: (_fit(text[:_SAMPLE_LENGTH], one), one in text))
-    fields = text.count("\n") + (
-        len(text.split(None, MAX_EXTENT)) if separator == " " else text.count(separator)
-    )
+    fields = text.count("\n") + (len(text.split(None, MAX_EXTENT)) if separator == " " else text.count(separator))
     check_size(fields, MAX_EXTENT, "fields, counting empty ones")
     sheet = Sheet({})
     try:
         for row, record in enumerate(_aligned(text) if separator == " " else _records(text, separator)):
             _add_row(sheet, row, record)
     except csv.Error:
-        raise Refusal.at(
-            "/file", "A field is too long for a table. Look for an unclosed quote.", 400
-        ) from None
+        raise Refusal.at("/file", "A field is too long for a table. Look for an unclosed quote.", 400) from None
     settle_marks(sheet.cells, separator)
     notes.add(f"Read as text in {encoding}, separated by {_SEPARATORS[separator]}.")
     return sheet
@@ -66,8 +62,7 @@ def _text(data: bytes) -> tuple[str, str]:
 def _records(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
         return (
-            [word[0].strip('"') for word in islice(_WORD.finditer(line), MAX_CELLS + 1)]
-            for line in io.StringIO(text)
+            [word[0].strip('"') for word in islice(_WORD.finditer(line), MAX_CELLS + 1)] for line in io.StringIO(text)
         )
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 

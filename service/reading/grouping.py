@@ -65,14 +65,9 @@ def row_groups(table: Table, labels: list[Column], notes: Notes) -> dict[str, li
     for row, *key in zip(table.axis.rows, *(_labels(table, column) for column in labels), strict=True):
         for text in key:
             if _is_statistic(text):
-                problem = (
-                    f"In {table.sheet.rows_name(row, row)}, {excerpt(text)} is a statistic, not a curve."
-                )
+                problem = f"In {table.sheet.rows_name(row, row)}, {excerpt(text)} is a statistic, not a curve."
                 raise Refusal.at("/file", f"{problem} Give it a column of its own, or remove those rows.")
-        parts = (
-            f"{column.name} {text}" if column.numbers else text
-            for column, text in zip(labels, key, strict=True)
-        )
+        parts = (f"{column.name} {text}" if column.numbers else text for column, text in zip(labels, key, strict=True))
         groups.setdefault(" ".join(parts).strip(), []).append(row)
     notes.add("Long format: the curves are told apart by {}.", *map(str, labels))
     return groups
@@ -88,10 +83,7 @@ def replicates(rows: list[int], times: dict[int, float], values: dict[int, float
     if 4 * distinct > 3 * len(rows) or len({(times[row], values[row]) for row in rows}) == distinct:
         return [rows]
     parts = [[rows[0]]]
-    if (
-        all(times[earlier] != times[later] for earlier, later in pairwise(rows))
-        and times[rows[0]] < times[rows[1]]
-    ):
+    if all(times[earlier] != times[later] for earlier, later in pairwise(rows)) and times[rows[0]] < times[rows[1]]:
         for earlier, later in pairwise(rows):
             if times[later] < times[earlier]:
                 parts.append([])

@@ -53,11 +53,7 @@ def names_time(text: str) -> bool:
     if words.TIME.search(plain) or clock_layout(text):
         return True
     by_itself = all(word in _TIME_BY_ITSELF or words.OTHER_TIME_UNITS.fullmatch(word) for word in said)
-    return (
-        by_itself
-        and not set(said) <= {"in", "en", "ms"}
-        and not (spread_in(text) or re.search(r"[\d°]", text))
-    )
+    return by_itself and not set(said) <= {"in", "en", "ms"} and not (spread_in(text) or re.search(r"[\d°]", text))
 
 
 def may_name_something_else(text: str) -> bool:
@@ -79,8 +75,7 @@ def time_unit_in(text: str) -> str | None:
         words.TIME_UNITS[word[0]]
         for word in re.finditer(r"[^\W\d]+", plain)
         # A single letter is a unit only at the end or in brackets: not in "temps d'incubation".
-        if word[0] in words.TIME_UNITS
-        and (len(word[0]) > 1 or re.match(r"\W*$| ?[)\]]", plain[word.end() :]))
+        if word[0] in words.TIME_UNITS and (len(word[0]) > 1 or re.match(r"\W*$| ?[)\]]", plain[word.end() :]))
     }
     return units.pop() if len(units) == 1 else None
 

@@ -68,8 +68,7 @@ def _places(table: Table) -> set[tuple[int, int]]:
 
 def _rise(table: Table, core: set[tuple[int, int]]) -> float:
     curves = (
-        [value for row, value in column.numbers.items() if (row, column.index) in core]
-        for column in table.columns
+        [value for row, value in column.numbers.items() if (row, column.index) in core] for column in table.columns
     )
     return fmean([curve[-1] - curve[0] for curve in curves if curve] or [0.0])
 
@@ -94,9 +93,7 @@ def _named_blocks(sheet: Sheet, options: ReadOptions) -> list[Block]:
     for block in blocks_of(list(dict.fromkeys(axes + chosen))):
         own = [axis for axis in block if axis in chosen]
         if len(own) == 1 and options.columns is not None:
-            blocks.append(
-                [table_of(own[0], [index for index in sheet.columns if index != own[0].column], [])]
-            )
+            blocks.append([table_of(own[0], [index for index in sheet.columns if index != own[0].column], [])])
         elif own:
             blocks.append([timed for table in tables_of(block) if (timed := _timed_by(table, own))])
     return [block for block in blocks if block]

@@ -30,23 +30,17 @@ def named_columns(tables: list[Table], query: str) -> Iterator[tuple[str, list[C
         yield name, headed.get(squeezed(name), lettered)
 
 
-def named_series(
-    tables: list[Table], found: list[Series], options: ReadOptions, notes: Notes
-) -> list[Series]:
+def named_series(tables: list[Table], found: list[Series], options: ReadOptions, notes: Notes) -> list[Series]:
     owners = {column: table for table in tables for column in table.columns}
     named: dict[Column, None] = {}
     for name, columns in named_columns(tables, options.columns or ""):
         if not columns:
             known = listing(str(column) for column in owners if column.numbers)
-            raise Refusal.at(
-                "/columns", f"{excerpt(name)} is not a column of values. `columns` can name {known}."
-            )
+            raise Refusal.at("/columns", f"{excerpt(name)} is not a column of values. `columns` can name {known}.")
         named |= dict.fromkeys(columns)
     by_column = {series.column: series for series in found}
     # A merged header names a mean together with its statistics.
-    attached = {
-        extra for series in found if series.column in named for extra in (series.spread, series.count)
-    }
+    attached = {extra for series in found if series.column in named for extra in (series.spread, series.count)}
     chosen = []
     for column in (column for column in named if column not in attached):
         series = by_column.get(column) or as_series(owners[column], column)
@@ -54,9 +48,7 @@ def named_series(
         if is_spread or series.quantity in (Quantity.AMOUNT, Quantity.OTHER):
             if options.scale is None:
                 problem = f"By its header or title, {column} is not a released percentage or fraction."
-                raise Refusal.at(
-                    "/columns", f"{problem} Change `columns`, or set `scale` as well if it is one."
-                )
+                raise Refusal.at("/columns", f"{problem} Change `columns`, or set `scale` as well if it is one.")
             notes.add("Read as release because the query says so, though the file does not: {}.", str(column))
             series.quantity = Quantity.UNSTATED
         chosen.append(series)

@@ -26,9 +26,7 @@ def note_omissions(tables: list[Table], used: set[Column | None], rows: set[int]
     indices = {column.index for column in used if column}
     unread = [str(column) for table in tables for column in table.columns if column.index not in indices]
     times = {axis.column for table in tables for axis in (table.axis, *table.rivals)} - indices
-    notes.add(
-        "Not read: {}. `columns` chooses what is read.", *unread, *map(sheet.column_name, sorted(times))
-    )
+    notes.add("Not read: {}. `columns` chooses what is read.", *unread, *map(sheet.column_name, sorted(times)))
     headers = {row for table in tables for row in table.header_rows}
     notes.add("Headers are in {}.", *(sheet.rows_name(*run) for run in ranges(headers)))
     for first, last in ranges(sheet.rows.keys() - rows - headers):

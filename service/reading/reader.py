@@ -76,9 +76,7 @@ def _release_series(labels: dict[Table, list[Column]], options: ReadOptions, not
 def _curves(
     chosen: list[Series], labels: dict[Table, list[Column]], options: ReadOptions, notes: Notes
 ) -> tuple[str, list[Curve]]:
-    units = {
-        table: unit_of(table, options, notes) for table in dict.fromkeys(series.table for series in chosen)
-    }
+    units = {table: unit_of(table, options, notes) for table in dict.fromkeys(series.table for series in chosen)}
     unit = units[chosen[0].table]
     scales = scales_of(chosen, options, notes)
     curves: list[Curve] = []

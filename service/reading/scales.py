@@ -48,27 +48,17 @@ def _scale(alike: list[Series], stated: str | None, asked: str | None, notes: No
         return asked or stated or "percent"
     if asked and not is_own_format(alike[0]):
         if asked == "fraction" and peak > _SURELY_PERCENT:
-            raise Refusal.at(
-                "/scale", f"`scale` is fraction, but {reach}. Set it to percent, or change `columns`."
-            )
+            raise Refusal.at("/scale", f"`scale` is fraction, but {reach}. Set it to percent, or change `columns`.")
         if asked == "percent" and stated == "fraction" and peak <= _LARGEST_FRACTION:
-            raise Refusal.at(
-                "/scale", f"`scale` is percent, but the file says fraction and {reach}. Leave it out."
-            )
+            raise Refusal.at("/scale", f"`scale` is percent, but the file says fraction and {reach}. Leave it out.")
         scale, reason = (
             asked,
             "`scale` says so" + (f", though the file says {stated}" if stated not in (None, asked) else ""),
         )
     elif stated:
-        fits = (
-            peak <= _LARGEST_FRACTION
-            if stated == "fraction"
-            else _LARGEST_FRACTION < peak <= _LARGEST_PERCENT
-        )
+        fits = peak <= _LARGEST_FRACTION if stated == "fraction" else _LARGEST_FRACTION < peak <= _LARGEST_PERCENT
         if not fits and not is_own_format(alike[0]):
-            raise Refusal.at(
-                "/scale", f"The file says {stated}, but {reach}. Set `scale` to percent or fraction."
-            )
+            raise Refusal.at("/scale", f"The file says {stated}, but {reach}. Set `scale` to percent or fraction.")
         scale, reason = stated, "the file says so"
     else:
         scale, reason = _inferred(alike, peak, reach), f"no unit is given and the values reach {peak:g}"
@@ -79,13 +69,9 @@ def _scale(alike: list[Series], stated: str | None, asked: str | None, notes: No
 def _inferred(alike: list[Series], peak: float, reach: str) -> str:
     if peak <= _LARGEST_FRACTION:
         return "fraction"
-    low = next(
-        (series.column for series in alike if 0 < plain_peak(series.column) <= _LARGEST_FRACTION), None
-    )
+    low = next((series.column for series in alike if 0 < plain_peak(series.column) <= _LARGEST_FRACTION), None)
     if _SURELY_PERCENT < peak <= _LARGEST_UNSTATED_PERCENT and not low:
         return "percent"
-    problem = f"The file gives no unit, and {reach}" + (
-        f", but only {plain_peak(low):g} in {low}." if low else "."
-    )
+    problem = f"The file gives no unit, and {reach}" + (f", but only {plain_peak(low):g} in {low}." if low else ".")
     remedy = "If they are release, set `scale` to percent or fraction; if not, name the release in `columns`."
     raise Refusal.at("/scale", f"{problem} {remedy}")

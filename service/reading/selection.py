@@ -32,9 +32,7 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
     if len(stated) == len(chosen):
         return _without_restatements(chosen, notes)
     if stated and not all(series.says(words.IDENTITY) for series in chosen if series not in stated):
-        raise _ambiguous(
-            "Only some of these columns say that they are in percent or fractions", chosen, stated
-        )
+        raise _ambiguous("Only some of these columns say that they are in percent or fractions", chosen, stated)
     if not stated and options.scale is None and any(series.quantity is Quantity.AMOUNT for series in found):
         raise _ambiguous(
             "Beside amounts or concentrations, these columns have no unit and may be the same",
@@ -80,9 +78,7 @@ def _without_asides(chosen: list[Series]) -> list[Series]:
             return True
         constant = len(column.numbers) > 2 and len(set(column.numbers.values())) == 1 and column.peak > 0
         unstated = series.quantity is Quantity.UNSTATED and not series.says(words.RELEASE)
-        return unstated and (
-            column.index < table.time.index or (constant and not series.says(words.IDENTITY))
-        )
+        return unstated and (column.index < table.time.index or (constant and not series.says(words.IDENTITY)))
 
     return [series for series in chosen if not is_aside(series)] or chosen
 
@@ -94,9 +90,7 @@ def _without_means(chosen: list[Series], notes: Notes) -> list[Series]:
         [series for series in plain if first <= series.column.index <= last]
         for first, last in ranges(series.column.index for series in plain)
     ]
-    namesakes = [
-        list(group) for run in runs for _, group in groupby(run, lambda series: _stem(series.column.name))
-    ]
+    namesakes = [list(group) for run in runs for _, group in groupby(run, lambda series: _stem(series.column.name))]
     groups = [group for group in (*runs, *namesakes, plain) if len(group) > 1]
     derived = [summary for summary in summaries if any(_is_mean_of(summary, group) for group in groups)]
     notes.add(
@@ -137,17 +131,14 @@ def _without_restatements(chosen: list[Series], notes: Notes) -> list[Series]:
         return chosen
     if len(percent) != len(fractions) or not all(map(_restates, percent, fractions)):
         raise _ambiguous("Some of these columns are in percent and some are fractions", chosen, percent)
-    notes.add(
-        "Skipped {}: the same curve is there in percent.", *(str(series.column) for series in fractions)
-    )
+    notes.add("Skipped {}: the same curve is there in percent.", *(str(series.column) for series in fractions))
     return percent
 
 
 def _restates(percent: Series, fraction: Series) -> bool:
     numbers = percent.column.numbers
     return all(
-        abs(100 * value - numbers.get(row, 100 * value)) <= 0.6
-        for row, value in fraction.column.numbers.items()
+        abs(100 * value - numbers.get(row, 100 * value)) <= 0.6 for row, value in fraction.column.numbers.items()
     )
 
 
@@ -158,9 +149,7 @@ def _check_for_unheaded_spreads(chosen: list[Series]) -> None:
         erratic = series.quantity is Quantity.UNSTATED and falls > column.peak / 5
         small = min(column.numbers.values()) >= 0 and column.peak < before.column.peak / 4
         if small and (erratic or not column.has_own_header):
-            raise _ambiguous(
-                "The second of these may be a spread (if so, head it SD)", [before, series], [before]
-            )
+            raise _ambiguous("The second of these may be a spread (if so, head it SD)", [before, series], [before])
 
 
 def _check_unstated(chosen: list[Series]) -> None:

@@ -98,9 +98,7 @@ def _titled_quantity(title: str) -> Quantity | None:
 def _spread_kind(column: Column, before: Column) -> Spread | None:
     stated = next(((line, kind) for line in reversed(column.header) if (kind := spread_in(line))), None)
     signs = {cell.text for cell in before.cells.values()}
-    if (signs and signs <= {"±", "+/-"}) or any(
-        cell.unit == cells.PLUS_MINUS for cell in column.cells.values()
-    ):
+    if (signs and signs <= {"±", "+/-"}) or any(cell.unit == cells.PLUS_MINUS for cell in column.cells.values()):
         return stated[1] if stated else Spread.UNSTATED
     if stated is None or any(cell.spread is not None for cell in column.cells.values()):
         return None

@@ -55,9 +55,7 @@ class Sheet:
         return f"{'row' if self.turned else 'column'} {self.column_key(column)}"
 
     def rows_name(self, first: int, last: int) -> str:
-        word, start, end = (
-            ("column", _letters(first), _letters(last)) if self.turned else ("row", first + 1, last + 1)
-        )
+        word, start, end = ("column", _letters(first), _letters(last)) if self.turned else ("row", first + 1, last + 1)
         return f"{word} {start}" if first == last else f"{word}s {start} to {end}"
 
     def address(self, row: int, column: int) -> str:

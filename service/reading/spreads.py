@@ -34,9 +34,7 @@ def spreads_of(series: Series, scale: str, options: ReadOptions, notes: Notes) -
     else:
         written = {row: cell.spread for row, cell in column.cells.items() if cell.spread is not None}
     if not written or kind is Spread.INTERVAL:
-        notes.add(
-            "Skipped the intervals in {}: they are not standard deviations.", *[str(column)] * bool(written)
-        )
+        notes.add("Skipped the intervals in {}: they are not standard deviations.", *[str(column)] * bool(written))
         return {}
     spreads = {}
     for row, value in written.items():
@@ -44,9 +42,7 @@ def spreads_of(series: Series, scale: str, options: ReadOptions, notes: Notes) -
         if value < 0 or unit not in ("", PERCENT, PLUS_MINUS):
             raise series.table.sheet.fault(row, column.index, "cannot be a spread. Correct it or empty it.")
         spreads[row] = (
-            shift(abs(value), -2)
-            if PERCENT in unit or scale == "percent" or kind is Spread.RSD
-            else abs(value)
+            shift(abs(value), -2) if PERCENT in unit or scale == "percent" or kind is Spread.RSD else abs(value)
         )
     if kind is not Spread.SEM:
         notes.add(_NOTES[kind], str(column))
@@ -69,25 +65,15 @@ def _scale(series: Series, spread: Column, scale: str, options: ReadOptions) -> 
             problem = f"The means have % signs but {spread} does not."
             raise Refusal.at("/scale", f"{problem} Set `scale` to say whether it is in percent or fractions.")
         return "percent" if peak > 1 else scale
-    if quantity_of(spread.header) is Quantity.AMOUNT or (
-        peak > series.column.peak > 0 and options.scale is None
-    ):
+    if quantity_of(spread.header) is Quantity.AMOUNT or (peak > series.column.peak > 0 and options.scale is None):
         problem = f"By its unit or its size, {spread} is not the spread of {series.column}."
-        raise Refusal.at(
-            "/file", f"{problem} Rename or remove it; if it is only large, set `scale` to accept it."
-        )
-    return (
-        "percent" if quantity_of(spread.header) is Quantity.PERCENT and peak > series.column.peak else scale
-    )
+        raise Refusal.at("/file", f"{problem} Rename or remove it; if it is only large, set `scale` to accept it.")
+    return "percent" if quantity_of(spread.header) is Quantity.PERCENT and peak > series.column.peak else scale
 
 
 def _counts(series: Series) -> dict[int, float]:
     if series.count:
         return series.count.numbers
     texts = (*series.table.captions, series.column.name, series.spread.name if series.spread else "")
-    stated = {
-        float(count)
-        for text in texts
-        for count in re.findall(r"\b[nN] ?= ?([0-9]{1,4})\b(?![-–.,][0-9])", text)
-    }
+    stated = {float(count) for text in texts for count in re.findall(r"\b[nN] ?= ?([0-9]{1,4})\b(?![-–.,][0-9])", text)}
     return dict.fromkeys(series.table.axis.rows, stated.pop()) if len(stated) == 1 else {}

@@ -66,9 +66,7 @@ class Table:
     @cached_property
     def first_gap(self) -> int:
         """The first empty column to the right of the times."""
-        used = {column.index for column in self.columns if column.cells} | {
-            axis.column for axis in self.rivals
-        }
+        used = {column.index for column in self.columns if column.cells} | {axis.column for axis in self.rivals}
         return next(index for index in count(self.time.index + 1) if index not in used)
 
     @property
@@ -174,11 +172,7 @@ def _titles(axis: Axis, header_rows: list[int], columns: list[int]) -> list[str]
         above = range(axis.column - _MOST_ROWS_AROUND, axis.column)
         lines = [list(sheet.columns.get(column, {}).values()) for column in above]
     else:
-        rows = (
-            row for row in range(axis.rows[0] - _MOST_ROWS_AROUND, axis.rows[0]) if row not in header_rows
-        )
-        lines = [
-            [sheet.cells[row, column] for column in columns if (row, column) in sheet.cells] for row in rows
-        ]
+        rows = (row for row in range(axis.rows[0] - _MOST_ROWS_AROUND, axis.rows[0]) if row not in header_rows)
+        lines = [[sheet.cells[row, column] for column in columns if (row, column) in sheet.cells] for row in rows]
     titles = (line for line in lines if 0 < len(line) <= 2 and all(cell.value is None for cell in line))
     return [": ".join(cell.text for cell in line) for line in titles]

@@ -29,9 +29,7 @@ def settle_time_column(table: Table, options: ReadOptions, notes: Notes) -> Tabl
     elapsed = [one for one in every if one.axis.cells[-1].unit not in (DATE, CLOCK, SHORT_CLOCK)] or every
     if not all(_agree(elapsed[0], other) for other in elapsed[1:]):
         problem = f"There are several times for the same values: {listing(str(one.time) for one in every)}."
-        raise Refusal.at(
-            "/time_column", f"{problem} Name the elapsed time, as in `time_column={table.time.key}`."
-        )
+        raise Refusal.at("/time_column", f"{problem} Name the elapsed time, as in `time_column={table.time.key}`.")
     best = next((one for one in elapsed if _header_unit(one) == options.time_unit), elapsed[0])
     return table_of(
         best.axis, [column.index for column in table.columns], [one.axis for one in every if one is not best]
@@ -51,28 +49,20 @@ def _check_guess(table: Table) -> None:
     numeric = [column for column in table.columns if column.numbers and column.index > table.time.index]
     times = list(table.time.numbers.values())
     labelled = any(column.cells and not column.numbers for column in table.columns)
-    if quantity_of(table.time.header) is not Quantity.UNSTATED or words.RELEASE.search(
-        normal(table.time.name)
-    ):
+    if quantity_of(table.time.header) is not Quantity.UNSTATED or words.RELEASE.search(normal(table.time.name)):
         doubt = "is headed as something else"
     elif re.search(r"\d", table.time.name):  # As "F1" and "Q30" are.
         doubt = "is headed as one curve or sample of several"
     elif not labelled and any(later < earlier for earlier, later in pairwise(times)):
         doubt = "does not rise"
-    elif (
-        len(numeric) > 1
-        and len(times) > 2
-        and {later - earlier for earlier, later in pairwise(times)} <= {0, 1}
-    ):
+    elif len(numeric) > 1 and len(times) > 2 and {later - earlier for earlier, later in pairwise(times)} <= {0, 1}:
         if isclose(numeric[0].peak, numeric[1].peak, rel_tol=0.2):
             return  # Replicates follow, rather than times and then values.
         doubt = "may only number the rows"
     else:
         return
     problem = f"No header names the time, and {table.time} {doubt}."
-    raise Refusal.at(
-        "/time_column", f"{problem} Head the times 'Time (h)' or the like, or set `time_column`."
-    )
+    raise Refusal.at("/time_column", f"{problem} Head the times 'Time (h)' or the like, or set `time_column`.")
 
 
 def _header_unit(table: Table) -> str | None:
@@ -82,9 +72,7 @@ def _header_unit(table: Table) -> str | None:
 def unit_of(table: Table, options: ReadOptions, notes: Notes) -> str:
     """The unit of the table's plain numbers, which is also the one to give its times in."""
     if words.OTHER_TIME_UNITS.search(normal(" ".join(table.time.header[-2:]))):
-        raise Refusal.at(
-            "/file", f"The unit of {table.time} is not one of {', '.join(_SIZES)}. Convert the times."
-        )
+        raise Refusal.at("/file", f"The unit of {table.time} is not one of {', '.join(_SIZES)}. Convert the times.")
     stated, asked = _header_unit(table), options.time_unit
     in_cells = {cell.unit for cell in _cells(table).values() if cell.value}
     if stated and asked and stated != asked and "" in in_cells:
@@ -102,9 +90,7 @@ def unit_of(table: Table, options: ReadOptions, notes: Notes) -> str:
         return unit
     if SHORT_CLOCK in in_cells:
         problem = f"The times in {table.time} may be h:mm or mm:ss."
-        raise Refusal.at(
-            "/time_unit", f"{problem} Set `time_unit` to h for h:mm, or head them 'Time (mm:ss)'."
-        )
+        raise Refusal.at("/time_unit", f"{problem} Set `time_unit` to h for h:mm, or head them 'Time (mm:ss)'.")
     problem = f"The file does not give the unit of the times in {table.time}."
     raise Refusal.at("/time_unit", f"{problem} Set `time_unit` to one of {', '.join(_SIZES)}.")
 
@@ -115,9 +101,7 @@ def _cells(table: Table) -> dict[int, Cell]:
     units = {row: words.TIME_UNITS.get(cell.text.lower(), "") for row, cell in beside.items()}
     if not all(units.values()):
         return table.time.cells
-    return {
-        row: cell._replace(unit=cell.unit or units.get(row, "")) for row, cell in table.time.cells.items()
-    }
+    return {row: cell._replace(unit=cell.unit or units.get(row, "")) for row, cell in table.time.cells.items()}
 
 
 def times_of(table: Table, rows: list[int], own_unit: str, unit: str, notes: Notes) -> dict[int, float]:
@@ -127,20 +111,14 @@ def times_of(table: Table, rows: list[int], own_unit: str, unit: str, notes: Not
     for row in rows:
         value, cell = sheet.number(row, column), cells[row]
         if cell.unit not in sizes or cell.spread is not None:
-            problem = (
-                "is not an elapsed time. Give the time since the start, or name its column in `time_column`."
-            )
+            problem = "is not an elapsed time. Give the time since the start, or name its column in `time_column`."
             raise sheet.fault(row, column, problem)
         if value < 0:
-            raise sheet.fault(
-                row, column, "is a negative time. Count from the start of release, or remove the row."
-            )
+            raise sheet.fault(row, column, "is a negative time. Count from the start of release, or remove the row.")
         same = sizes[cell.unit] == _SIZES[unit]
         times[row] = abs(value) if same else float(f"{abs(value) * sizes[cell.unit] / _SIZES[unit]:.15g}")
         if not same or cell.unit:
-            notes.add(
-                f"Times written as {{}} are given in {unit}.", _written_as(cell.unit or own_unit, sizes)
-            )
+            notes.add(f"Times written as {{}} are given in {unit}.", _written_as(cell.unit or own_unit, sizes))
     _check_clock(table)
     return times
 

@@ -30,9 +30,7 @@ def unpack(data: bytes, wanted: str | None) -> list[tuple[str, bool, list[tuple[
         raise ValueError("No worksheets")
     unpacked, count = [], 0
     for name, hidden, entries in sheets if wanted is None else [_named(sheets, wanted)]:
-        filled = (
-            (row, column, *_shown(value, form)) for row, column, value, form in entries if str(value).strip()
-        )
+        filled = ((row, column, *_shown(value, form)) for row, column, value, form in entries if str(value).strip())
         cells = list(islice(filled, limits.MAX_CELLS + 1))
         count += len(cells)
         limits.check_size(count, limits.MAX_CELLS, "filled cells (with `sheet`, only that sheet counts)")
@@ -114,9 +112,7 @@ def _xls(data: bytes) -> Iterator[LazySheet]:
                     style = book.format_map.get(book.xf_list[sheet.cell_xf_index(row, column)].format_key)
                     yield row, column, sheet.cell_value(row, column), (style and style.format_str) or ""
 
-    book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-    )
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     for sheet in book.sheets():
         yield sheet.name, bool(sheet.visibility), entries(sheet)
 

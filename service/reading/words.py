@@ -18,10 +18,8 @@ TIME_UNITS = {
         "min": "min mins mn minute minutes minuten minuto minutos minuti minuter minutter minuty мин 分 分钟",
         "h": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren timmar timer "
         "godz godziny hod saat ч час часы 小时",
-        "d": "d j day days tag tage tagen jour jours dia dias giorno giorni dag dagen dagar dage dni сут "
-        "дни 天 日",
-        "wk": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane weken "
-        "veckor",
+        "d": "d j day days tag tage tagen jour jours dia dias giorno giorni dag dagen dagar dage dni сут дни 天 日",
+        "wk": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane weken veckor",
     }.items()
     for word in words.split()
 }
@@ -36,17 +34,10 @@ RELEASE = _any_of(
 )
 CUMULATIVE = _any_of(r"[ck]um a?[ck]{1,2}umul\w* cdr cpr cpdr")
 PERCENT = re.compile(
-    "%|"
-    + _any_of(
-        r"per$ per(?=\W+$) perc percent\w* per.cent pct pro[zc]ent\w* pourcent\w* porcent\w+ cpr"
-    ).pattern
+    "%|" + _any_of(r"per$ per(?=\W+$) perc percent\w* per.cent pct pro[zc]ent\w* pourcent\w* porcent\w+ cpr").pattern
 )
-FRACTION = _any_of(
-    r"frac fra[ck][tcz]ion\w* anteil [mq]\W?t\W*/\W*[mq]\W?(inf\w*|∞|0|tot\w*)? m\W*/\W*m\W?(inf|∞|0)"
-)
-REMAINING = _any_of(
-    r"remain\w* retained retention residual unreleased undissolved verbleib\w+ restante? left"
-)
+FRACTION = _any_of(r"frac fra[ck][tcz]ion\w* anteil [mq]\W?t\W*/\W*[mq]\W?(inf\w*|∞|0|tot\w*)? m\W*/\W*m\W?(inf|∞|0)")
+REMAINING = _any_of(r"remain\w* retained retention residual unreleased undissolved verbleib\w+ restante? left")
 # What a header can name that is not release, even in percent.
 NOT_RELEASE = re.compile(
     r"√|∛|\^|[\w)]1[/⁄][23](?!\d)|%\W*/\W*(h|min|d)|"
@@ -59,10 +50,7 @@ NOT_RELEASE = re.compile(
     ).pattern
 )
 CONDITION = re.compile(
-    r"°|"
-    + _any_of(
-        r"ph temp temperatur\w* rpm speed vol volumen? [mu]l(?=\W*$) dilution df factor date datum"
-    ).pattern
+    r"°|" + _any_of(r"ph temp temperatur\w* rpm speed vol volumen? [mu]l(?=\W*$) dilution df factor date datum").pattern
 )
 AMOUNT_UNIT = _any_of(r"[munp]g mcg g(?=[/)\]]) [munp]?mol [mun]m(?=\W*$) ppm ppb m?au rfu iu cpm dpm")
 AMOUNT = _any_of(
@@ -106,9 +94,7 @@ def normal(text: str) -> str:
 def _unless_meaningful(setting: re.Match[str]) -> str:
     word = setting[1] or ""
     return (
-        word
-        if any(kind.fullmatch(word) for kind in (SD, SEM, MEAN, RELEASE))
-        else " ci " * setting[0].endswith("ci")
+        word if any(kind.fullmatch(word) for kind in (SD, SEM, MEAN, RELEASE)) else " ci " * setting[0].endswith("ci")
     )
 
 

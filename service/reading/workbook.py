@@ -37,20 +37,15 @@ def read_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise too_large(f"takes more than {MAX_WORKBOOK_SECONDS} s to open") from None
     except subprocess.CalledProcessError:
-        problem = (
-            "This workbook cannot be opened: it is damaged, has a password, or is neither .xlsx nor .xls."
-        )
-        raise Refusal.at(
-            "/file", f"{problem} Save it again as an Excel Workbook (.xlsx) or as CSV.", 400
-        ) from None
+        problem = "This workbook cannot be opened: it is damaged, has a password, or is neither .xlsx nor .xls."
+        raise Refusal.at("/file", f"{problem} Save it again as an Excel Workbook (.xlsx) or as CSV.", 400) from None
     answer = json.loads(child.stdout)
     if "refusal" in answer:
         raise Refusal.at(*answer["refusal"])
     sheets = []
     for name, hidden, entries in answer["sheets"]:
         cells = {
-            (row, column): Cell(text, *number) if number else parse_cell(text)
-            for row, column, text, *number in entries
+            (row, column): Cell(text, *number) if number else parse_cell(text) for row, column, text, *number in entries
         }
         settle_marks(cells)
         sheets.append(Sheet(cells, name, hidden))

@@ -58,8 +58,7 @@ def _structure(spec: Spec) -> Hashable:
         tuple(layers),
         (medium["kind"], *medium, *medium.get("sampling", {}).get("times", ())),
         tuple(
-            (name, len(value) if type(value) is list else type(value) is str and value)
-            for name, value in sizes.items()
+            (name, len(value) if type(value) is list else type(value) is str and value) for name, value in sizes.items()
         ),
         point_count(spec["times"], 0),
         size_class(spec),
@@ -73,9 +72,7 @@ def _stacked(values: list[Any]) -> Any:
     if type(first) is str or values.count(first) == len(values):
         return first
     if type(first) is dict:
-        return {
-            key: first[key] if key == "times" else _stacked([value[key] for value in values]) for key in first
-        }
+        return {key: first[key] if key == "times" else _stacked([value[key] for value in values]) for key in first}
     if type(first) is list:
         return [_stacked(list(column)) for column in zip(*values, strict=True)]
     return np.array(values)
@@ -111,9 +108,7 @@ def _compute(spec: Spec, _budget: float) -> Answer:
     for group in spec["groups"]:
         for chunk in chunks(len(group), release_cost(items[group[0]].spec)[1]):
             jobs = [items[index] for index in group[chunk]]
-            for index, job, answer in zip(
-                group[chunk], jobs, _answers([job.spec for job in jobs]), strict=True
-            ):
+            for index, job, answer in zip(group[chunk], jobs, _answers([job.spec for job in jobs]), strict=True):
                 whole = answer if "error" in answer else enveloped(answer, job.spec["units"], job.digest)
                 # Written at once, so that the chunk's arrays can go.
                 results[index] = orjson.Fragment(to_json(whole))

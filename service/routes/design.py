@@ -13,7 +13,9 @@ from service.schemas.base import Answer, Spec
 from service.schemas.decisions import DesignAnswer, DesignRequest
 from service.schemas.queries import FormatQuery
 from service.work import search_cost
-from solver.arrays import Floats
+from solver.arrays import Floats, Mask
+
+_STEP_BACK = 1e-3
 
 
 def _compute(spec: Spec, budget: float) -> Answer:
@@ -29,7 +31,8 @@ def _compute(spec: Spec, budget: float) -> Answer:
     last = times.max() or 1.0
     axes = axes_of(family, spec["parameters"], times.min(where=times > 0, initial=last), last, whole=True)
     model = family.model(times)
-    values = design(model, Space(axes), windows)
+    with family.explaining():
+        values = design(model, Space(axes), windows)
 
     achieved = model(values[None])[0]
     margins = np.minimum(achieved - windows.low, windows.high - achieved)
@@ -37,15 +40,17 @@ def _compute(spec: Spec, budget: float) -> Answer:
     cautions = [*_missed_windows(targets, achieved, margins), *uptake_caution(formulation)]
     if margins.min() < 0:
         bounds = np.array([axis[:2] for axis in axes])
-        cautions += _bounds_in_the_way(family, values, bounds)
+        # A bound is in the way only if stepping back from it makes the miss worse.
+        stepped_back = values + np.diag(_STEP_BACK * (bounds.mean(axis=1) - values))
+        matters = ~(windows.clearances(model(stepped_back)).min(axis=1) > margins.min() - 1e-10)
+        cautions += _bounds_in_the_way(family, values, (values[:, None] == bounds) & matters[:, None])
     seconds = family.convert.to_si(times, "time")
     cautions += cautions_about(formulation, family.convert.formulation(formulation), seconds, "/targets")
     return {
         "met": bool(margins.min() >= 0),
         "margin": margins.min(),
         "parameters": [
-            {"path": parameter.path, "value": value}
-            for parameter, value in zip(family.parameters, values, strict=True)
+            {"path": parameter.path, "value": value} for parameter, value in zip(family.parameters, values, strict=True)
         ],
         "targets": [
             target | {"achieved": fraction, "margin": margin, "met": bool(margin >= 0)}
@@ -69,8 +74,8 @@ def _missed_windows(targets: list[Spec], achieved: Floats, margins: Floats) -> I
         )
 
 
-def _bounds_in_the_way(family: Family, values: Floats, bounds: Floats) -> Iterator[Caution]:
-    on_bound = np.argwhere(values[:, None] == bounds)
+def _bounds_in_the_way(family: Family, values: Floats, binding: Mask) -> Iterator[Caution]:
+    on_bound = np.argwhere(binding)
     for index, side in on_bound:
         edge = ("min", "max")[side]
         yield Caution(
@@ -97,9 +102,7 @@ OPERATION = Operation(
     answer=DesignAnswer,
     query=FormatQuery,
     compute=_compute,
-    cost=lambda spec: search_cost(
-        spec, [target["time"] for target in spec["targets"]], len(spec["parameters"])
-    ),
+    cost=lambda spec: search_cost(spec, [target["time"] for target in spec["targets"]], len(spec["parameters"])),
     examples=examples.DESIGN,
     views=VIEWS,
 )

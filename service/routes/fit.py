@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from service import examples
+from service.errors import Refusal
 from service.formats.fit import VIEWS
 from service.operation import Job, Operation, Parts
 from service.parsing import parse_json, validate
@@ -27,7 +28,10 @@ def _cost(spec: Spec) -> float:
 
 
 def _read_upload(parts: Parts, query: Spec) -> Job:
-    document = parse_json(parts["spec"])
+    try:
+        document = parse_json(parts["spec"])
+    except Refusal as refusal:
+        raise Refusal.at("/spec", refusal.faults[0].detail, refusal.status) from None
     spec = validate(FitSpec, document)
     reading = read_file(parts, query)
     notes, file_unit = list(reading["notes"]), reading["time_unit"]
@@ -38,9 +42,7 @@ def _read_upload(parts: Parts, query: Spec) -> Job:
     if unit != file_unit:
         notes.append(f"Times were converted from {file_unit} to {unit}, the time unit of the spec.")
         size, wanted = UNITS["time"][file_unit], UNITS["time"][unit]
-        observations = [
-            each | {"times": [time * size / wanted for time in each["times"]]} for each in observations
-        ]
+        observations = [each | {"times": [time * size / wanted for time in each["times"]]} for each in observations]
     return Job.of(validate(FitRequest, spec | {"observations": observations}) | {"notes": notes})
 
 

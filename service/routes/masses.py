@@ -21,8 +21,7 @@ def _compute(spec: Spec, _budget: float) -> Answer:
     seconds = convert.to_si(times, "time")
     result = solver.masses(capsule, seconds)
     amounts = {
-        name: None if value is None else convert.from_si(value, "amount")
-        for name, value in vars(result).items()
+        name: None if value is None else convert.from_si(value, "amount") for name, value in vars(result).items()
     }
     by_layer = zip(spec["layers"], convert.from_si(result.layers, "amount"), strict=True)
     return {

@@ -44,9 +44,7 @@ def release_answers(spec: Spec, times: Floats | None = None) -> list[Answer]:
         rows(result.fraction_of_final, "fraction"),
     )
     rate, final = rows(result.release_rate, "release_rate"), rows(result.final_released_fraction, "fraction")
-    liquid = (
-        None if result.medium_concentration is None else rows(result.medium_concentration, "concentration")
-    )
+    liquid = None if result.medium_concentration is None else rows(result.medium_concentration, "concentration")
     require_numbers([amount, liquid])
     bounded_rates = not anywhere(np.isinf(rate))
     by_member = zip(

@@ -25,24 +25,19 @@ _RAPID_SECONDS = 15 * 60
 
 def _compute(spec: Spec, _budget: float) -> Answer:
     curves = [
-        [_by_time(unit, f"/{batch}/{index}/times") for index, unit in enumerate(spec[batch])]
-        for batch in _BATCHES
+        [_by_time(unit, f"/{batch}/{index}/times") for index, unit in enumerate(spec[batch])] for batch in _BATCHES
     ]
     seen = [set(unit) for batch in curves for unit in batch]
     common = sorted(set.intersection(*seen))
     if not common:
-        raise Refusal.at(
-            "/test", "No time above 0 is common to all units of both batches. Give both the same times."
-        )
+        raise Refusal.at("/test", "No time above 0 is common to all units of both batches. Give both the same times.")
     whole = [np.array([[unit[time] for time in common] for unit in batch]) for batch in curves]
     means = [batch.mean(axis=0) for batch in whole]
     used = similarity.times_to_use(means[0], means[1], spec["cutoff"])
     reference, test = (batch[:, :used] for batch in whole)
     reference_mean, test_mean = (mean[:used] for mean in means)
     if reference_mean.sum() <= 1e-12:
-        raise Refusal.at(
-            "/reference", "The reference releases nothing at the times used, so f1 has no value."
-        )
+        raise Refusal.at("/reference", "The reference releases nothing at the times used, so f1 has no value.")
 
     cautions, bootstrap = [], {}
     if left_out := len(set.union(*seen)) - len(common):
@@ -110,9 +105,7 @@ def _conditions(reference: Floats, test: Floats, rapid: bool) -> Iterator[tuple[
             continue
         largest = max(_variation(batch[:, columns]).max(initial=0) for batch in (reference, test))
         yield code, largest <= most * (1 + 1e-12), f"{rule}: the largest is {100 * largest:.3g} %."
-    found = (
-        "they are, and are customarily taken as similar without f2" if rapid else "the data do not show it"
-    )
+    found = "they are, and are customarily taken as similar without f2" if rapid else "the data do not show it"
     yield "both_past_85_percent_in_15_min", rapid, f"Both batches past 85 % within 15 min: {found}."
 
 

@@ -35,13 +35,12 @@ def _compute(spec: Spec, budget: float) -> Answer:
     seconds = ranges.TIME.grid("/times", family.convert.to_si(times, "time"))
     distributions = [
         Distribution(variation["distribution"], *_shape(variation, parameter, f"/variations/{index}"))
-        for index, (variation, parameter) in enumerate(
-            zip(spec["variations"], family.parameters, strict=True)
-        )
+        for index, (variation, parameter) in enumerate(zip(spec["variations"], family.parameters, strict=True))
     ]
     samples = _samples(spec)
-    draws = draw(distributions, family.valid, samples, spec["seed"])
-    result = spread(family.model(times), draws, spec["percentiles"])
+    with family.explaining():
+        draws = draw(distributions, family.valid, samples, spec["seed"])
+        result = spread(family.model(times), draws, spec["percentiles"])
 
     cautions = [*cautions_about(family.base, nominal, seconds), *uptake_caution(family.base)]
     if draws.rejected and (fault := family.last_fault):
@@ -61,9 +60,7 @@ def _compute(spec: Spec, budget: float) -> Answer:
         )
         cautions.append(Caution("indices_unreliable", "/samples", detail))
     if samples < _FEW_SAMPLES:
-        detail = (
-            f"With under {_FEW_SAMPLES} samples the indices and the outer percentiles are rough. Use more."
-        )
+        detail = f"With under {_FEW_SAMPLES} samples the indices and the outer percentiles are rough. Use more."
         cautions.append(Caution("few_samples", "/samples", detail))
     return {
         "times": times,
@@ -73,9 +70,7 @@ def _compute(spec: Spec, budget: float) -> Answer:
         ],
         "sensitivity": [
             {"path": parameter.path, "first_order": first_order, "total": total}
-            for parameter, first_order, total in zip(
-                family.parameters, result.first_order, result.total, strict=True
-            )
+            for parameter, first_order, total in zip(family.parameters, result.first_order, result.total, strict=True)
         ],
         "samples": samples,
         "rejected_samples": draws.rejected,

@@ -27,9 +27,7 @@ class _NumberOrText:
         text = core_schema.chain_schema(
             [core_schema.str_schema(pattern=_NUMBER_AS_TEXT, strict=True), core_schema.float_schema()]
         )
-        either = core_schema.union_schema(
-            [number, text], mode="left_to_right", custom_error_type="float_type"
-        )
+        either = core_schema.union_schema([number, text], mode="left_to_right", custom_error_type="float_type")
         return core_schema.chain_schema([either, handler(source)])
 
 

@@ -158,9 +158,7 @@ class Grid(Schema):
     @model_validator(mode="after")
     def _reachable(self) -> Self:
         if self.spacing == "log" and 0 in (self.start, self.stop):
-            raise ValueError(
-                "Log spacing cannot reach 0. Give a start and stop above 0, or use linear spacing."
-            )
+            raise ValueError("Log spacing cannot reach 0. Give a start and stop above 0, or use linear spacing.")
         if self.count == 1 and self.start != self.stop:
             raise ValueError("One value cannot run from start to stop. Raise count, or give a list.")
         return self

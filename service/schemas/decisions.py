@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from service import limits
 from service.schemas.base import NUMBER, Fraction, NonNegative, Schema, Seed, up_to
@@ -10,6 +10,8 @@ from service.schemas.capsule import Formulation
 from service.schemas.envelope import Envelope
 from service.schemas.forward import ReleaseRequest
 from service.schemas.measured import ParameterValue, PathTo
+
+_USUAL_PERCENTILES = (5.0, 50.0, 95.0)
 
 
 class DesignParameter(PathTo):
@@ -118,14 +120,20 @@ class UncertaintyRequest(ReleaseRequest):
 
     variations: Annotated[list[Variation], Field(min_length=1, max_length=limits.PARAMETERS)]
     """They vary independently."""
-    percentiles: Annotated[list[Annotated[float, Field(ge=0, le=100), NUMBER]], up_to(101)] = Field(
-        default_factory=lambda: [5.0, 50.0, 95.0]
+    percentiles: Annotated[list[Annotated[float, Field(ge=0, le=100), NUMBER]], up_to(101, 0)] = Field(
+        default_factory=lambda: list(_USUAL_PERCENTILES)
     )
     """Default: 5, 50 and 95 [0 to 100]."""
     samples: Annotated[int, Field(ge=2, le=limits.SAMPLES), NUMBER] = 1024
     """Rounded up to a power of 2."""
     seed: Seed = 0
     """The same seed gives the same answer."""
+
+    @field_validator("percentiles")
+    @classmethod
+    def _usual_if_empty(cls, percentiles: list[float]) -> list[float]:
+        # Generated Java clients send an empty list for one that was never set.
+        return percentiles or list(_USUAL_PERCENTILES)
 
 
 class Band(Schema):

@@ -106,7 +106,7 @@ class MassesAnswer(_TimedAnswer):
     """The paper's normaliser: core volume x largest initial concentration [amount unit]."""
 
 
-class Interface(Schema):
+class LayerInterface(Schema):
     """A layer's outer face, over time."""
 
     radius: float
@@ -128,7 +128,7 @@ class ProfilesAnswer(_TimedAnswer):
     """The layer's index for each radius; the medium's is the number of layers."""
     concentration: list[list[float]]
     """By time, then radius [concentration unit]."""
-    interfaces: list[Interface]
+    interfaces: list[LayerInterface]
     """One for each layer."""
 
 

@@ -30,13 +30,9 @@ class Observation(Schema):
     def _consistent(self) -> Self:
         for name, values in (("released_fraction", self.released_fraction), ("sd", self.sd or [])):
             if values and len(values) != len(self.times):
-                raise ValueError(
-                    f"There are {len(self.times)} times but {len(values)} of {name}. Give one for each."
-                )
+                raise ValueError(f"There are {len(self.times)} times but {len(values)} of {name}. Give one for each.")
             if max(map(abs, values), default=0) > _LARGEST_FRACTION:
-                raise ValueError(
-                    f"{name} goes past {_LARGEST_FRACTION}, like a percentage. Divide it by 100."
-                )
+                raise ValueError(f"{name} goes past {_LARGEST_FRACTION}, like a percentage. Divide it by 100.")
         return self
 
 
@@ -69,6 +65,8 @@ class FitParameter(PathTo):
 
 
 class FitSpec(Formulation):
+    """A formulation, and the numbers in it to fit."""
+
     parameters: Annotated[list[FitParameter], Field(min_length=1, max_length=limits.PARAMETERS)]
     """The numbers to fit."""
     weighting: Literal["none", "sd"] = "none"

@@ -45,9 +45,7 @@ class Bodies:
                             raise overloaded()
                         chunks.append(chunk)
             except (TimeoutError, ClientDisconnect):
-                raise Refusal.at(
-                    "", "The body did not arrive in full. Send the request again.", 408
-                ) from None
+                raise Refusal.at("", "The body did not arrive in full. Send the request again.", 408) from None
             request.scope[BODY_READ] = True
             body = b"".join(chunks)
             chunks.clear()
@@ -58,9 +56,7 @@ class Bodies:
 
 def _require_within_limit(size: float) -> None:
     if size > limits.BODY_BYTES:
-        raise Refusal.at(
-            "", f"The body is over {limits.BODY_BYTES >> 20} MB. Split it into smaller requests.", 413
-        )
+        raise Refusal.at("", f"The body is over {limits.BODY_BYTES >> 20} MB. Split it into smaller requests.", 413)
 
 
 def split(body: bytes, content_type: str, uploads: Collection[str]) -> Parts:

@@ -46,9 +46,7 @@ class Dispatcher:
             return self._response(operation, reply, form, hit=True)
 
         reading = 0.005 + len(body) * _COST_OF_UPLOAD if operation.uploads else len(body) * _COST_OF_JSON
-        job = await self.lanes.run(
-            reading, lambda: operation.job(split(body, content_type, operation.uploads), query)
-        )
+        job = await self.lanes.run(reading, lambda: operation.job(split(body, content_type, operation.uploads), query))
 
         async def compute() -> Reply:
             cost = operation.admit(job, form, self._budget)

@@ -11,9 +11,7 @@ _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 
 class Metrics:
     def __init__(self) -> None:
         self._registry = registry = CollectorRegistry()
-        self._requests = Counter(
-            "spherelease_requests", "Requests answered.", ["route", "status"], registry=registry
-        )
+        self._requests = Counter("spherelease_requests", "Requests answered.", ["route", "status"], registry=registry)
         self._latency = Histogram(
             "spherelease_request_seconds", "Time to answer.", ["route"], buckets=_BUCKETS, registry=registry
         )

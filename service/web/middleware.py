@@ -59,9 +59,7 @@ class Observed:
             await self._app(scope, receive, send_with_id)
         except Exception as error:
             # The exception's own text may quote the request.
-            frames = [
-                f"{frame.filename}:{frame.lineno}" for frame in traceback.extract_tb(error.__traceback__)
-            ]
+            frames = [f"{frame.filename}:{frame.lineno}" for frame in traceback.extract_tb(error.__traceback__)]
             _LOG.error(
                 "failed",
                 extra={"request_id": request_id.decode(), "error": type(error).__name__, "at": frames},

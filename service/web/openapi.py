@@ -15,6 +15,7 @@ from service.operation import Operation
 from service.routes import OPERATIONS
 from service.schemas.base import Schema
 from service.schemas.envelope import Problem
+from service.schemas.measured import FitSpec
 from service.web import problems
 
 _DESCRIPTION = """\
@@ -32,6 +33,7 @@ _ERRORS = {
     "503": "The service is full: try again after Retry-After.",
 }
 _REFERENCE = "#/components/schemas/{model}"
+_TEXT = {"type": "string"}
 _BINARY = {"type": "string", "format": "binary"}
 
 
@@ -58,7 +60,7 @@ class _PlainSchemas(GenerateJsonSchema):
 
 
 def document(root_path: str = "") -> dict[str, Any]:
-    models: set[type[Schema]] = {Problem}
+    models: set[type[Schema]] = {Problem, FitSpec}
     models |= {model for operation in OPERATIONS for model in (operation.request, operation.answer) if model}
     _, schemas = models_json_schema(
         [(model, "validation") for model in sorted(models, key=lambda model: model.__name__)],
@@ -72,13 +74,13 @@ def document(root_path: str = "") -> dict[str, Any]:
             "title": "spherelease",
             "version": VERSION,
             "description": _DESCRIPTION,
-            "license": {"name": "MIT"},
+            "license": {"name": "MIT", "identifier": "MIT"},
         },
         **({"servers": [{"url": root_path}]} if root_path else {}),
         "paths": {operation.path: {"post": _described(operation)} for operation in OPERATIONS}
         | {
             "/healthz": _plain_get("healthz", "Whether the service is up", "application/json", health),
-            "/metrics": _plain_get("metrics", "Prometheus metrics", "text/plain", {"type": "string"}),
+            "/metrics": _plain_get("metrics", "Prometheus metrics", "text/plain", _TEXT),
         },
         "components": {
             "schemas": schemas["$defs"],
@@ -100,24 +102,19 @@ def _reference(model: type[Schema]) -> dict[str, str]:
 
 def _plain_get(name: str, summary: str, media_type: str, schema: JsonSchemaValue) -> dict[str, Any]:
     answer = {"description": summary, "content": {media_type: {"schema": schema}}}
-    return {
-        "get": {"operationId": name, "summary": summary, "tags": ["service"], "responses": {"200": answer}}
-    }
+    return {"get": {"operationId": name, "summary": summary, "tags": ["service"], "responses": {"200": answer}}}
 
 
 def _described(operation: Operation) -> dict[str, Any]:
     content: dict[str, Any] = {MEDIA_TYPES["json"]: {"schema": _reference(operation.answer)}}
     options = operation.query.model_json_schema(schema_generator=_PlainSchemas)["properties"]
     if operation.views:
-        content |= {
-            media_type: {"schema": _BINARY} for form, media_type in MEDIA_TYPES.items() if form != "json"
-        }
+        content |= {media_type: {"schema": _BINARY} for form, media_type in MEDIA_TYPES.items() if form != "json"}
     else:
         del options["format"]
-    cache = {
-        "description": "Whether the answer came from the cache.",
-        "schema": {"type": "string", "enum": ["hit", "miss"]},
-    }
+    headers = {"X-Cache": {"description": "`hit` if the answer came from the cache, else `miss`.", "schema": _TEXT}}
+    if operation.views:
+        headers["X-Warnings"] = {"description": "For a table or a picture: the warnings' codes.", "schema": _TEXT}
     problem = {problems.MEDIA_TYPE: {"schema": _reference(Problem)}}
     return {
         "operationId": operation.name,
@@ -130,28 +127,23 @@ def _described(operation: Operation) -> dict[str, Any]:
             for name, schema in options.items()
         ],
         "requestBody": {"required": True, "content": _bodies(operation)},
-        "responses": {
-            "200": {"description": "The answer.", "headers": {"X-Cache": cache}, "content": content}
-        }
+        "responses": {"200": {"description": "The answer.", "headers": headers, "content": content}}
         | {status: {"description": meaning, "content": problem} for status, meaning in _ERRORS.items()},
     }
 
 
 def _bodies(operation: Operation) -> dict[str, Any]:
-    examples = {
-        name: {"summary": title, "value": value} for name, (title, value) in operation.examples.items()
-    }
+    examples = {name: {"summary": title, "value": value} for name, (title, value) in operation.examples.items()}
     if operation.request and not operation.uploads:
         return {"application/json": {"schema": _reference(operation.request), "examples": examples}}
-    fields = {name: _BINARY | {"description": holds} for name, holds in operation.uploads.items()}
+    fields: dict[str, Any] = {name: _BINARY | {"description": holds} for name, holds in operation.uploads.items()}
     form = {"schema": {"type": "object", "properties": fields, "required": list(fields)}}
     if "spec" in fields:
-        # As text with an example, so that Swagger UI offers it ready to edit.
-        example = json.dumps(next(iter(examples.values()))["value"])
-        fields["spec"] = {"type": "string", "description": operation.uploads["spec"], "example": example}
+        example = next(iter(examples.values()))["value"]
+        fields["spec"] = _reference(FitSpec) | {"description": operation.uploads["spec"], "example": example}
         return {"multipart/form-data": form}
     raw = {
-        "text/csv": {"schema": {"type": "string"}, "examples": examples},
+        "text/csv": {"schema": _TEXT, "examples": examples},
         "application/octet-stream": {"schema": _BINARY},
     }
     return {"multipart/form-data": form} | raw

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from solver.analysis.space import Model, Space, slopes
 from solver.arrays import Floats
-from solver.errors import InvalidInput
+from solver.errors import NoCurve
 
 _MOST_STEPS = 80
 _NO_CAPSULE = -10.0
@@ -39,9 +39,7 @@ def design(model: Model, space: Space, windows: Windows) -> Floats:
     axes = range(len(space))
     points = ranked(space.spread(min(128 << len(space), 4096)))
     if not len(points):
-        raise InvalidInput(
-            "/parameters", "No values within these bounds make a capsule with a release curve. Change them."
-        )
+        raise NoCurve("/parameters", "No values within these bounds make a capsule with a release curve.")
     starts = space.apart(points, 2 + 2 * len(space))
     best = ranked(np.concatenate([starts, [_refine(clearances, space, start) for start in starts]]))[0]
     # A plateau has no gradient to follow, so look along whole axes too.

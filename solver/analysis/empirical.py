@@ -75,15 +75,11 @@ def _fit(equation: Equation, times: Floats, measured: Floats, weights: Floats) -
         return equation.exponent or np.exp(np.clip(logs[1], -10, 3))
 
     def curve(logs: Floats, points: slice = slice(None)) -> Floats:
-        return equation.shape(
-            np.exp(np.minimum(logs[0] + exponent_of(logs) * log_times[points], _LARGEST_LOG))
-        )
+        return equation.shape(np.exp(np.minimum(logs[0] + exponent_of(logs) * log_times[points], _LARGEST_LOG)))
 
     grid = np.array(np.meshgrid(*(_LOG_RATES, _LOG_EXPONENTS)[:count])).reshape(count, -1)
     some = slice(None, None, 1 + len(times) // 500)
-    start = grid[
-        :, np.sum(((curve(grid[..., None], some) - measured[some]) * weights[some]) ** 2, axis=1).argmin()
-    ]
+    start = grid[:, np.sum(((curve(grid[..., None], some) - measured[some]) * weights[some]) ** 2, axis=1).argmin()]
     # MINPACK scales its steps by the starting point, so that is moved to 1.
     offsets = leastsq(
         lambda offset: (curve(start + offset - 1) - measured) * weights,

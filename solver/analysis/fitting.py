@@ -42,21 +42,16 @@ def fit(problem: Problem, guess: Floats, points: int, confidence: float) -> Fit:
         try:
             return _around(problem, minima, points - len(axes), confidence)
         except BetterOptimum as better:
-            minima.insert(
-                0, problem.escape(problem.descend(better.point.coordinates, axes, 1e-12), axes, 1e-12)
-            )
-    raise NumericalFailure(
-        "The fit does not settle: the data barely tell these parameters apart. Fit fewer of them."
-    )
+            minima.insert(0, problem.escape(problem.descend(better.point.coordinates, axes, 1e-12), axes, 1e-12))
+    raise NumericalFailure("The fit does not settle: the data barely tell these parameters apart. Fit fewer of them.")
 
 
 def _around(problem: Problem, minima: list[Point], freedom: int, confidence: float) -> Fit:
     space, best = problem.space, minima[0]
-    allowance = (best.squares + 100 * problem.noise) * float(fdtri(1, freedom, confidence)) / freedom
+    # Exact data still get limits, at the accuracy that the solver promises.
+    allowance = (best.squares + 1e6 * problem.noise) * float(fdtri(1, freedom, confidence)) / freedom
     stencil = space.stencil(best.coordinates, range(len(space)))
-    _, strengths, directions = np.linalg.svd(
-        slopes(stencil, problem.residuals(stencil)).T, full_matrices=False
-    )
+    _, strengths, directions = np.linalg.svd(slopes(stencil, problem.residuals(stencil)).T, full_matrices=False)
     weakest = max(_UNRESOLVED * strengths[0], 1e-100)
     half_axes = directions * (np.sqrt(allowance) / np.maximum(strengths, weakest))[:, None]
     covariance = half_axes.T @ half_axes

@@ -1,6 +1,7 @@
 """The global minimum of a sum of squares: a wide search in batches, then SciPy from its best points."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,14 @@ from scipy.optimize import least_squares
 
 from solver.analysis.space import Model, Space, slopes
 from solver.arrays import Floats
-from solver.errors import InvalidInput
+from solver.errors import NoCurve
 
 _MOST_STEPS = 60
 _MOST_ESCAPES = 5
+_SCREENING_STEPS = 12
+_NUDGE = 1e-6
 # A sum of squares must fall by this share to count as better.
-BETTER = 1e-7
+_BETTER = 1e-7
 
 
 class Point(NamedTuple):
@@ -35,34 +38,34 @@ class Problem:
         return (self._model(self.space.values(points)) - self._measured) * self._weights
 
     def squares(self, points: Floats) -> Floats:
-        squares: Floats = np.nan_to_num(
-            np.sum(self.residuals(points) ** 2, axis=1), nan=np.inf, posinf=np.inf
-        )
+        squares: Floats = np.nan_to_num(np.sum(self.residuals(points) ** 2, axis=1), nan=np.inf, posinf=np.inf)
         return squares
 
     def improves(self, squares: float, on: float) -> bool:
-        return squares < on * (1 - BETTER) - self.noise
+        return squares < on * (1 - _BETTER) - self.noise
 
     def descend(self, start: Floats, free: Sequence[int], tolerance: float) -> Point:
         """The local minimum over the `free` axes."""
         if not free:
             return Point(float(self.squares(start[None])[0]), start)
         free = list(free)
-        jacobians: dict[bytes, Floats] = {}
         # SciPy sizes its first step by the distance from the origin, so the origin is put near the start.
         origin = start[free] - 1
 
-        def residuals(offset: Floats) -> Floats:
+        @lru_cache(maxsize=1)
+        def linearised(offset: bytes) -> tuple[Floats, Floats]:
             # The Jacobian's points ride in the same batch, at almost no cost.
             point = start.copy()
-            point[free] = origin + offset
+            point[free] = origin + np.frombuffer(offset)
             stencil = self.space.stencil(point, free)
             values = self.residuals(stencil)
-            jacobians[offset.tobytes()] = slopes(stencil, values).T
-            return values[0] if np.isfinite(values[0]).all() else self._no_capsule
+            return values[0] if np.isfinite(values[0]).all() else self._no_capsule, slopes(stencil, values).T
+
+        def residuals(offset: Floats) -> Floats:
+            return linearised(offset.tobytes())[0]
 
         def jacobian(offset: Floats) -> Floats:
-            return jacobians[offset.tobytes()]
+            return linearised(offset.tobytes())[1]
 
         low, high = self.space.low[free] - origin, self.space.high[free] - origin
         # On a plateau the optimiser divides by a zero gradient, and then stops by itself.
@@ -82,7 +85,48 @@ class Problem:
         point[free] = np.where(
             found.active_mask < 0, -np.inf, np.where(found.active_mask > 0, np.inf, origin + found.x)
         )
-        return Point(2 * float(found.cost), np.clip(point, self.space.low, self.space.high))
+        squares = np.inf if np.array_equal(found.fun, self._no_capsule) else 2 * float(found.cost)
+        return Point(squares, np.clip(point, self.space.low, self.space.high))
+
+    def screen(self, points: Floats, starts: int, free: Sequence[int]) -> list[Point]:
+        """Takes the best well-spread `points` downhill together, to see which basins are deep. Best first.
+
+        These are damped Gauss-Newton steps, one batch for all starts each: as many as SciPy's
+        optimiser could take for one start in the same time.
+        """
+        squares = self.squares(points)
+        order = np.argsort(squares, kind="stable")[: np.isfinite(squares).sum()]
+        if not len(order):
+            return []
+        best = trial = self.space.apart(points[order], starts)
+        unit = np.eye(len(self.space))[list(free)]
+        lowest, damping = np.full(len(best), np.inf), np.full(len(best), 1e-2)
+        linear = np.zeros((len(best), 1 + len(free), len(self._measured)))
+        for _ in range(_SCREENING_STEPS):
+            nudges = np.where(trial @ unit.T + _NUDGE < self.space.high @ unit.T, _NUDGE, -_NUDGE)[..., None]
+            around = np.concatenate([trial[:, None], trial[:, None] + nudges * unit], axis=1)
+            values = self.residuals(around.reshape(-1, len(self.space))).reshape(linear.shape)
+            values[:, 1:] = np.nan_to_num((values[:, 1:] - values[:, :1]) / nudges)
+            squares = np.sum(values[:, 0] ** 2, axis=1)
+            fell = squares < lowest
+            if not np.any(squares < 0.999 * lowest) and fell.any():
+                break
+            best, lowest[fell], linear[fell] = np.where(fell[:, None], trial, best), squares[fell], values[fell]
+            damping *= np.where(fell, 0.2, 10)
+            trial = self._damped_step(best, linear, damping, unit)
+        return [Point(float(lowest[index]), best[index]) for index in np.argsort(lowest, kind="stable")]
+
+    def _damped_step(self, points: Floats, linear: Floats, damping: Floats, unit: Floats) -> Floats:
+        """`linear` holds each point's residuals, then their slopes along the rows of `unit`."""
+        gradient = linear[:, 1:] @ linear[:, 0, :, None]
+        # A parameter that presses against its bound stays there.
+        bound = np.where(gradient[..., 0] > 0, self.space.low @ unit.T, self.space.high @ unit.T)
+        moves = (points @ unit.T != bound)[..., None]
+        jacobian = linear[:, 1:] * moves
+        ridge = damping * np.sum(self._weights**2) / 100
+        normal = jacobian @ jacobian.swapaxes(1, 2) + ridge[:, None, None] * np.eye(len(unit))
+        step = np.linalg.solve(normal, gradient * moves)[..., 0]
+        return np.clip(points - step @ unit, self.space.low, self.space.high)
 
     def escape(self, best: Point, free: Sequence[int], tolerance: float) -> Point:
         """Looks along whole axes from `best`: on a plateau there is no gradient to follow."""
@@ -101,18 +145,15 @@ def local_minima(problem: Problem, guess: Floats) -> list[Point]:
     The caller's `guess` counts only if it leads somewhere better, so the answer does not depend on it.
     """
     space, axes = problem.space, range(len(problem.space))
-    points = space.spread(min(64 << len(space), 4096))
-    squares = problem.squares(points)
-    order = np.argsort(squares, kind="stable")[: np.isfinite(squares).sum()]
-    starts = space.apart(points[order], min(len(space) ** 2, 6 * len(space)) + 1)
-    found = sorted((problem.descend(start, axes, 1e-4) for start in starts), key=lambda point: point.squares)
+    found = problem.screen(space.spread(min(64 << len(space), 4096)), 8 * len(space), axes)
     guessed = Point(float(problem.squares(guess[None])[0]), guess)
     if not found and np.isinf(guessed.squares):
-        raise InvalidInput(
-            "/parameters", "No values within these bounds make a capsule with a release curve. Widen them."
-        )
-    best = problem.escape(problem.descend((found or [guessed])[0].coordinates, axes, 1e-12), axes, 1e-12)
+        raise NoCurve("/parameters", "No values within these bounds make a capsule with a release curve.")
+    starts = space.apart(np.array([point.coordinates for point in found or [guessed]]), (len(space) + 1) // 2)
+    best = min((problem.descend(start, axes, 1e-12) for start in starts), key=lambda point: point.squares)
+    best = problem.escape(best, axes, 1e-12)
     if guessed.squares < 10 * best.squares:
-        guessed = problem.descend(guess, axes, 1e-12)
-        best = guessed if problem.improves(guessed.squares, best.squares) else best
+        guessed = problem.descend(guess, axes, 1e-6)
+        if problem.improves(guessed.squares, best.squares):
+            best = problem.descend(guessed.coordinates, axes, 1e-12)
     return [best, *found]

@@ -1,4 +1,4 @@
-"""Profile-likelihood limits: where the sum of squares, minimised over the other parameters, reaches a level."""
+"""Profile-likelihood limits: where the sum of squares, minimised over the others, reaches a level."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from scipy.optimize import brentq
 from solver.analysis.least_squares import Point, Problem
 from solver.arrays import Floats
 
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-4
 _MOST_RETRIES = 6
-_SECOND_LOOK = 128
+_SECOND_LOOK = 64
 
 
 class BetterOptimum(Exception):
@@ -31,6 +31,7 @@ class Profile:
 
     def __init__(self, problem: Problem, best: Point, level: float, axis: int, side: int) -> None:
         self._problem, self._best, self._level, self._axis, self._side = problem, best, level, axis, side
+        self._allowance = level - best.squares
         self._others = [other for other in range(len(problem.space)) if other != axis]
         self._bound = float((problem.space.high if side > 0 else problem.space.low)[axis])
         self._known: dict[float, Point] = {}
@@ -54,9 +55,25 @@ class Profile:
             edge = min(self._known.values(), key=lambda point: abs(point.squares - self._level))
             # Following one valley can miss a lower one, which would make the limit too tight.
             inside = self._second_look(edge)
-            if inside.squares > min(self._level, edge.squares) - 1e-3 * (self._level - self._best.squares):
+            if inside.squares > self._level - 1e-3 * self._allowance:
                 break
-        return self._position(edge)
+        return None if self._is_artefact(edge) else self._position(edge)
+
+    def _is_artefact(self, edge: Point) -> bool:
+        """Whether the profile ends here, or rises, only because the valid values run out."""
+        beyond = [
+            known for known in sorted(self._known)[:: self._side] if self._side * (known - self._position(edge)) > 0
+        ]
+        if (
+            edge.squares < self._level - 1e-2 * self._allowance
+            and beyond
+            and self._known[beyond[0]].squares == math.inf
+        ):
+            return True
+        drawn_back = self._problem.space.drawn_back(edge.coordinates)
+        if np.array_equal(drawn_back, edge.coordinates):
+            return False
+        return bool(self._problem.squares(drawn_back[None])[0] > edge.squares + self._allowance)
 
     def _position(self, point: Point) -> float:
         return float(point.coordinates[self._axis])
@@ -69,9 +86,7 @@ class Profile:
         while (here := self._position(inside)) != self._bound:
             there = here + self._side * distance
             there = min(there, self._bound) if self._side > 0 else max(there, self._bound)
-            start = (
-                np.clip(inside.coordinates + step, space.low, space.high) if inside is self._best else None
-            )
+            start = np.clip(inside.coordinates + step, space.low, space.high) if inside is self._best else None
             point = self._at(there, start)
             if point.squares > self._level:
                 return here, there
@@ -83,7 +98,11 @@ class Profile:
             if start is None:
                 start = self._interpolated(position)
             start[self._axis] = position
-            self._known[position] = self._checked(self._problem.descend(start, self._others, _TOLERANCE))
+            point = self._problem.descend(start, self._others, _TOLERANCE)
+            if point.squares == math.inf:
+                # No capsule here, but other values of the rest may make one.
+                point = self._problem.escape(point, self._others, _TOLERANCE)
+            self._known[position] = self._checked(point)
         return self._known[position]
 
     def _interpolated(self, position: float) -> Floats:
@@ -93,9 +112,9 @@ class Profile:
 
     def _excess(self, position: float) -> float:
         # The square root of the rise is nearly linear in the parameter.
-        rise = max(self._at(position).squares - self._best.squares, 0) / (self._level - self._best.squares)
+        rise = max(self._at(position).squares - self._best.squares, 0) / self._allowance
         excess = min(math.sqrt(rise), 1e3) - 1
-        if abs(excess) < 2e-5:
+        if abs(excess) < 1e-4:
             raise _Found
         return excess
 
@@ -107,12 +126,12 @@ class Profile:
         if len(self._others) > 1:
             points = problem.space.spread(_SECOND_LOOK)
             points[:, self._axis] = self._position(edge)
-            order = np.argsort(problem.squares(points), kind="stable")
-            for start in problem.space.apart(points[order], 2):
-                best = min(best, problem.descend(start, self._others, 1e-3), key=lambda point: point.squares)
+            for other in problem.screen(points, 2 * len(self._others), self._others)[:1]:
+                if problem.improves(other.squares, best.squares):
+                    best = problem.descend(other.coordinates, self._others, _TOLERANCE)
         return self._checked(best)
 
     def _checked(self, point: Point) -> Point:
-        if point.squares < self._best.squares - 1e-3 * (self._level - self._best.squares):
+        if point.squares < self._best.squares - 1e-3 * self._allowance:
             raise BetterOptimum(point)
         return point

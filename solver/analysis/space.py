@@ -24,6 +24,8 @@ class Axis(NamedTuple):
     likely_low: float
     likely_high: float
     logarithmic: bool
+    # Whether each bound merely stands in for 0 or infinity.
+    endless: tuple[bool, bool]
 
 
 class Space:
@@ -31,6 +33,7 @@ class Space:
 
     def __init__(self, axes: Sequence[Axis]) -> None:
         self.logarithmic = np.array([axis.logarithmic for axis in axes])
+        self._endless = np.array([axis.endless for axis in axes]).T
         self._bounds = np.array([axis[:4] for axis in axes]).T
         self.low, self.high, self.likely_low, self.likely_high = self.coordinates(self._bounds)
 
@@ -48,29 +51,29 @@ class Space:
         values = np.where(self.logarithmic, np.exp(coordinates), coordinates)
         return np.where(coordinates <= self.low, low, np.where(coordinates >= self.high, high, values))
 
+    def drawn_back(self, point: Floats) -> Floats:
+        """`point`, a little way in from any bound that stands in for 0 or infinity."""
+        at_low, at_high = self._endless & [point <= self.low, point >= self.high]
+        drawn: Floats = point + at_low - at_high
+        return drawn
+
     def spread(self, count: int) -> Floats:
         """Points that fill the likely box evenly; the same ones each time."""
-        result: Floats = self.likely_low + Sobol(len(self), rng=0).random(count) * (
-            self.likely_high - self.likely_low
-        )
+        result: Floats = self.likely_low + Sobol(len(self), rng=0).random(count) * (self.likely_high - self.likely_low)
         return result
 
     def lines(self, through: Floats, axes: Sequence[int]) -> Floats:
         """Points along each of `axes`, over its whole range but mostly in its likely part."""
         points = np.tile(through, (len(axes), _LIKELY_ON_LINE + _OTHERS_ON_LINE, 1))
         for line, axis in zip(points, axes, strict=True):
-            line[:_LIKELY_ON_LINE, axis] = np.linspace(
-                self.likely_low[axis], self.likely_high[axis], _LIKELY_ON_LINE
-            )
+            line[:_LIKELY_ON_LINE, axis] = np.linspace(self.likely_low[axis], self.likely_high[axis], _LIKELY_ON_LINE)
             line[_LIKELY_ON_LINE:, axis] = np.linspace(self.low[axis], self.high[axis], _OTHERS_ON_LINE)
         return points.reshape(-1, len(self))
 
     def stencil(self, point: Floats, axes: Sequence[int]) -> Floats:
         """`point`, then a step up and a step down along each of `axes`, within the bounds."""
         steps = np.eye(len(self))[list(axes)] * _STEP
-        result: Floats = np.clip(
-            point + np.concatenate([np.zeros((1, len(self))), steps, -steps]), self.low, self.high
-        )
+        result: Floats = np.clip(point + np.concatenate([np.zeros((1, len(self))), steps, -steps]), self.low, self.high)
         return result
 
     def apart(self, points: Floats, count: int) -> Floats:

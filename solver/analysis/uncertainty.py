@@ -11,7 +11,7 @@ from scipy.stats.qmc import Sobol
 
 from solver.analysis.space import Model
 from solver.arrays import Floats, Mask, blocks
-from solver.errors import InvalidInput
+from solver.errors import NoCurve
 
 # A curve that varies less than this varies only by rounding.
 _STILL = 1e-10
@@ -51,18 +51,14 @@ class Spread(NamedTuple):
     total: Floats
 
 
-def draw(
-    distributions: Sequence[Distribution], valid: Callable[[Floats], Mask], samples: int, seed: int
-) -> Draws:
+def draw(distributions: Sequence[Distribution], valid: Callable[[Floats], Mask], samples: int, seed: int) -> Draws:
     """`samples` is a power of 2. One that holds an invalid capsule gives way to the sequence's next."""
     count = len(distributions)
     sequence, kept, usable = Sobol(2 * count, rng=seed), [], np.empty(0, bool)
     from_b = np.concatenate([np.zeros((1, count)), np.ones((1, count)), np.eye(count)]).astype(bool)[:, None]
     for _ in range(_MOST_DOUBLINGS + 1):
         shares = sequence.random(len(usable) or samples).T.reshape(2, count, -1)
-        a, b = np.stack(
-            [each.quantiles(shares[:, index]) for index, each in enumerate(distributions)], axis=-1
-        )
+        a, b = np.stack([each.quantiles(shares[:, index]) for index, each in enumerate(distributions)], axis=-1)
         values = np.where(from_b, b, a)
         good = valid(values.reshape(-1, count)).reshape(len(values), -1).all(axis=0)
         kept.append(values[:, good])
@@ -70,18 +66,14 @@ def draw(
         if usable.sum() >= samples:
             drawn = int(np.flatnonzero(usable)[samples - 1]) + 1
             return Draws(np.concatenate(kept, axis=1)[:, :samples], drawn - samples)
-    raise InvalidInput(
-        "/variations", "Most draws make no capsule. Narrow the distributions, or use lognormal."
-    )
+    raise NoCurve("/variations", "Most draws make no capsule, so narrow the distributions.")
 
 
 def spread(model: Model, draws: Draws, percentiles: Sequence[float]) -> Spread:
     matrices, samples, count = draws.values.shape
     curves = model(draws.values.reshape(-1, count)).reshape(matrices, samples, -1)
     if not np.isfinite(curves).all():
-        raise InvalidInput(
-            "/variations", "Some draws have no release curve. Keep drug in the capsule or the medium."
-        )
+        raise NoCurve("/variations", "Some draws have no release curve.")
     independent = np.sort(curves[:2].reshape(2 * samples, -1).T, axis=1)
     first_order, total = np.zeros((2, count, curves.shape[2]))
     varying = np.flatnonzero(independent[:, -1] - independent[:, 0] > _STILL)

@@ -270,9 +270,7 @@ def _transforms(pieces, medium, radii, s):
         "release_rate": rate,
         "layer_mass": list(masses.values()),
         "concentration": [value(holder.concentration(r)) for holder, r in zip(holders, radii, strict=True)],
-        **{
-            key: [face[i] for face in interfaces.values()] for i, key in enumerate(("inner", "outer", "flux"))
-        },
+        **{key: [face[i] for face in interfaces.values()] for i, key in enumerate(("inner", "outer", "flux"))},
         **outside.summary(value, rate),
     }
 

@@ -25,7 +25,10 @@ def test_each_result_is_what_the_request_gets_alone(client):
     requests = [
         *(changed(PAPER, layers__1__mass_transfer=value) for value in (0, 1e-8, -1, 1e-7, None, 1.0)),
         *(changed(PAPER, layers__0__diffusivity=value) for value in (1e-40, 1e-9, 1e300, 1e-3)),
-        *(changed(PAPER, times=times) for times in ([0, 2, 5], [1, 1e30, 2], {"start": 1, "stop": 2, "count": 3}, None)),
+        *(
+            changed(PAPER, times=times)
+            for times in ([0, 2, 5], [1, 1e30, 2], {"start": 1, "stop": 2, "count": 3}, None)
+        ),
         changed(PAPER, layers__0__initial_concentration=0, medium__initial_concentration=1),
         changed(PAPER, layers__0__initial_concentration=0),
         changed(PAPER, layers__0__name="other", units__length="um"),
@@ -35,7 +38,11 @@ def test_each_result_is_what_the_request_gets_alone(client):
         7,
         None,
         *(changed(random_case(seed), radii=None) for seed in range(8)),
-        *(changed(random_experiment(seed), layers__0__diffusivity=value) for seed in range(8) for value in (1e-13, 3e-13)),
+        *(
+            changed(random_experiment(seed), layers__0__diffusivity=value)
+            for seed in range(8)
+            for value in (1e-13, 3e-13)
+        ),
     ]
     results = client.answer("/v1/batch", {"requests": requests})["results"]
     for request, result in zip(requests, results, strict=True):
@@ -60,11 +67,15 @@ def test_requests_of_one_structure_are_solved_as_arrays(monkeypatch):
 
 def test_a_repeated_key_spoils_only_its_item(client):
     item = b'{"layers": [{"thickness": 1, "diffusivity": 1%s}], "medium": {"kind": "sink"}}'
-    results = client.answer("/v1/batch", b'{"requests": [%s, %s]}' % (item % b', "thickness": 2', item % b""))["results"]
+    results = client.answer("/v1/batch", b'{"requests": [%s, %s]}' % (item % b', "thickness": 2', item % b""))[
+        "results"
+    ]
     assert results[0]["error"]["errors"][0]["pointer"] == "/layers/0/thickness"
     assert results[1]["initial_load"] == 0
 
 
-@pytest.mark.parametrize("requests", [[], [{}] * 10_001, [PAPER | {"times": {"start": 0, "stop": 1, "count": 10_000}}] * 200])
+@pytest.mark.parametrize(
+    "requests", [[], [{}] * 10_001, [PAPER | {"times": {"start": 0, "stop": 1, "count": 10_000}}] * 200]
+)
 def test_a_batch_that_is_empty_or_too_large(client, requests):
     assert client.fault("/v1/batch", {"requests": requests})["pointer"] == "/requests"

@@ -25,7 +25,9 @@ def test_it_prints_what_the_service_answers(client, saved, capsysbinary, command
 
 
 def test_the_installed_command_reads_standard_input(client):
-    printed = subprocess.run([COMMAND, "release", "-"], input=json.dumps(PAPER).encode(), capture_output=True, check=True)
+    printed = subprocess.run(
+        [COMMAND, "release", "-"], input=json.dumps(PAPER).encode(), capture_output=True, check=True
+    )
     assert json.loads(printed.stdout) == client.answer("/v1/release", PAPER)
 
 
@@ -53,5 +55,7 @@ def test_errors_are_plain_lines(saved, capsys, monkeypatch):
     assert main(["serve"]) == 2
     printed = capsys.readouterr()
     assert printed.out == ""
-    for line, words in zip(printed.err.splitlines(), ["/layers/0/diffusivity", "missing.json", ".png", "SPHERELEASE_PORT"], strict=True):
+    for line, words in zip(
+        printed.err.splitlines(), ["/layers/0/diffusivity", "missing.json", ".png", "SPHERELEASE_PORT"], strict=True
+    ):
         assert words in line

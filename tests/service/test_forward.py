@@ -27,7 +27,10 @@ def test_times_are_answered_in_the_order_given(client):
 
 
 def test_grids(client):
-    grids = {"times": {"start": 1, "stop": 100, "count": 3, "spacing": "log"}, "radii": {"start": 0, "stop": 3.2, "count": 3}}
+    grids = {
+        "times": {"start": 1, "stop": 100, "count": 3, "spacing": "log"},
+        "radii": {"start": 0, "stop": 3.2, "count": 3},
+    }
     answer = client.answer("/v1/profiles", PAPER | grids)
     assert answer["times"] == pytest.approx([1, 10, 100])
     assert (answer["radii"], answer["regions"]) == ([0, 1.6, 3.2], [0, 1, 2])
@@ -73,7 +76,11 @@ def test_the_choice_of_units_changes_nothing(client, kind, unit):
     answer = client.answer("/v1/release", request)
     size, base_size = sizes_in_si(answer["units"]), sizes_in_si(base["units"])
     assert_allclose(answer["released_fraction"], base["released_fraction"], rtol=1e-11)
-    assert_allclose(np.multiply(answer["release_rate"], size["release_rate"]), np.multiply(base["release_rate"], base_size["release_rate"]), rtol=1e-9)
+    assert_allclose(
+        np.multiply(answer["release_rate"], size["release_rate"]),
+        np.multiply(base["release_rate"], base_size["release_rate"]),
+        rtol=1e-9,
+    )
 
 
 @pytest.mark.parametrize(
@@ -83,7 +90,9 @@ def test_the_choice_of_units_changes_nothing(client, kind, unit):
 )  # fmt: skip
 def test_amounts_come_in_the_concentrations_numerator(client, concentration, amount, in_one_litre):
     litre = {"thickness": (750 / np.pi) ** (1 / 3), "diffusivity": 1e-9, "initial_concentration": 1}
-    answer = client.answer("/v1/masses", PAPER | {"units": {"length": "cm", "concentration": concentration}, "layers": [litre]})
+    answer = client.answer(
+        "/v1/masses", PAPER | {"units": {"length": "cm", "concentration": concentration}, "layers": [litre]}
+    )
     assert (answer["units"]["amount"], answer["initial_load"]) == (amount, pytest.approx(in_one_litre))
 
 
@@ -121,7 +130,9 @@ def test_d10_and_d90_stand_for_the_geometric_sd(client):
         return client.answer("/v1/release", PAPER | {"sizes": {"kind": "lognormal", "median_diameter": 3, **width}})
 
     spread = 1.5**1.2815515655446004
-    assert_allclose(curve(d10=3 / spread, d90=3 * spread)["released_amount"], curve(geometric_sd=1.5)["released_amount"], rtol=1e-11)
+    assert_allclose(
+        curve(d10=3 / spread, d90=3 * spread)["released_amount"], curve(geometric_sd=1.5)["released_amount"], rtol=1e-11
+    )
 
 
 @pytest.mark.parametrize(
@@ -135,8 +146,14 @@ def test_d10_and_d90_stand_for_the_geometric_sd(client):
         (changed(VIAL, layers__0__decay_rate=0.5), ("unlikely_rate", "/layers/0/decay_rate")),
         (changed(VIAL, layers__1__partition=50), ("vessel_limits_release", "/medium/volume")),
         (changed(PAPER, layers__0__initial_concentration=0), ("no_drug", "/layers")),
-        (changed(PAPER, layers__0__decay_rate=1e-4, medium__initial_concentration=1), ("endless_uptake", "/medium/initial_concentration")),
-        (PAPER | {"sizes": {"kind": "lognormal", "median_diameter": 3, "d10": 2.9, "d90": 9}}, ("sizes_not_lognormal", "/sizes")),
+        (
+            changed(PAPER, layers__0__decay_rate=1e-4, medium__initial_concentration=1),
+            ("endless_uptake", "/medium/initial_concentration"),
+        ),
+        (
+            PAPER | {"sizes": {"kind": "lognormal", "median_diameter": 3, "d10": 2.9, "d90": 9}},
+            ("sizes_not_lognormal", "/sizes"),
+        ),
     ],
 )
 def test_warnings(client, request_, warning):

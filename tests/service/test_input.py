@@ -23,9 +23,13 @@ def test_encodings(client, encoding):
     assert client.answer("/v1/masses", TEXT.encode(encoding)) == client.answer("/v1/masses", NAMED)
 
 
-@pytest.mark.parametrize("kind", ["application/x-www-form-urlencoded", "text/plain", "application/json; charset=latin1"])
+@pytest.mark.parametrize(
+    "kind", ["application/x-www-form-urlencoded", "text/plain", "application/json; charset=latin1"]
+)
 def test_content_types(client, kind):
-    assert client.answer("/v1/masses", TEXT.encode(), headers={"Content-Type": kind}) == client.answer("/v1/masses", NAMED)
+    assert client.answer("/v1/masses", TEXT.encode(), headers={"Content-Type": kind}) == client.answer(
+        "/v1/masses", NAMED
+    )
 
 
 def test_the_hash_ignores_how_a_request_is_written(client):
@@ -63,7 +67,11 @@ def test_the_hash_ignores_how_a_request_is_written(client):
         ({"layers__1__outer_radius": 2}, "/layers/1", "exactly one"),
         ({"layers__1": {"outer_radius": 1.2, "diffusivity": 1e-10}}, "/layers/1/outer_radius", "'thickness'"),
         ({"layers__0__outer_radius": 1e9}, "/layers/0/outer_radius", "1e-12 to 1000 m"),
-        ({"layers__1__initial_profile": {"positions": [0, 0.2], "concentrations": [1, 1]}}, "/layers/1/initial_profile/positions", "end at 1"),
+        (
+            {"layers__1__initial_profile": {"positions": [0, 0.2], "concentrations": [1, 1]}},
+            "/layers/1/initial_profile/positions",
+            "end at 1",
+        ),
         ({"layers__0__initial_profile": {"positions": [0, 1], "concentrations": [1, 1]}}, "/layers/0", "not both"),
         ({"medium__kind": "still"}, "/medium/kind", "'unstirred'"),
         ({"medium__kind": None}, "/medium/kind", "required"),
@@ -72,7 +80,11 @@ def test_the_hash_ignores_how_a_request_is_written(client):
         ({"medium": VIAL | {"sampling": {"times": [1, 1], "volume": 0}}}, "/medium/sampling/times", "twice"),
         ({"medium": VIAL | {"particle_count": 2, "particles_volume": 1e-7}}, "/medium", "not both"),
         ({"polymer_degradation_rate": 1e-5}, "/polymer_degradation_rate", "sink or a stirred"),
-        ({"polymer_degradation_rate": 1e-5, "medium": VIAL, "layers__1__decay_rate": 1}, "/polymer_degradation_rate", "decay_rate"),
+        (
+            {"polymer_degradation_rate": 1e-5, "medium": VIAL, "layers__1__decay_rate": 1},
+            "/polymer_degradation_rate",
+            "decay_rate",
+        ),
         ({"burst_fraction": 12}, "/burst_fraction", "percentage"),
         ({"burst_fraction": 0.6, "trapped_fraction": 0.5}, "/trapped_fraction", "more than 1"),
         ({"sizes": {"kind": "histogram", "diameters": [1], "weights": [0]}}, "/sizes/weights", "above 0"),
@@ -97,7 +109,9 @@ def test_invalid_requests(client, changes, pointer, words):
     assert words in fault["detail"]
 
 
-@pytest.mark.parametrize(("old", "pointer"), [('"thickness": 0.2', "/layers/1/thickness"), ('"kind": "unstirred"', "/medium/kind")])
+@pytest.mark.parametrize(
+    ("old", "pointer"), [('"thickness": 0.2', "/layers/1/thickness"), ('"kind": "unstirred"', "/medium/kind")]
+)
 def test_a_repeated_key(client, old, pointer):
     fault = client.fault("/v1/release", TEXT.replace(old, f"{old}, {old}").encode())
     assert fault == {"pointer": pointer, "detail": "This key is given more than once. Keep one."}
@@ -119,7 +133,9 @@ def test_an_error_stays_short(client):
     assert len(response.content) < 10_000
 
 
-@pytest.mark.parametrize(("query", "pointer"), [("format=pdf", "/format"), ("fromat=csv", "/fromat"), ("format=csv&format=png", "/format")])
+@pytest.mark.parametrize(
+    ("query", "pointer"), [("format=pdf", "/format"), ("fromat=csv", "/fromat"), ("format=csv&format=png", "/format")]
+)
 def test_bad_queries(client, query, pointer):
     assert client.fault(f"/v1/release?{query}", PAPER)["pointer"] == pointer
 
@@ -155,15 +171,22 @@ def test_each_limit_can_be_reached(client):
     sampled = VIAL | {"sampling": {"times": np.linspace(0.03, 30, limits.SAMPLING_TIMES).tolist(), "volume": 1e-7}}
     assert len(client.answer("/v1/masses", PAPER | {"layers": layers})["layers"]) == limits.LAYERS
     assert len(client.answer("/v1/release", PAPER | {"times": grid})["times"]) == limits.GRID_POINTS
-    assert client.answer("/v1/release", PAPER | {"medium": sampled})["final_released_fraction"] == pytest.approx(1, abs=1e-3)
+    assert client.answer("/v1/release", PAPER | {"medium": sampled})["final_released_fraction"] == pytest.approx(
+        1, abs=1e-3
+    )
     profile = client.answer("/v1/profiles", PAPER | {"times": grid | {"count": 200}, "radii": grid})["concentration"]
     assert np.size(profile) == limits.PROFILE_VALUES
-    assert "2,000,000" in client.fault("/v1/profiles", PAPER | {"times": grid | {"count": 201}, "radii": grid})["detail"]
+    assert (
+        "2,000,000" in client.fault("/v1/profiles", PAPER | {"times": grid | {"count": 201}, "radii": grid})["detail"]
+    )
 
 
 def test_a_product_of_limits_is_refused_by_the_work_budget(client):
     sizes = {"kind": "histogram", "diameters": list(range(1, 1001)), "weights": [1] * 1000}
-    assert "SPHERELEASE_WORK_BUDGET" in client.fault("/v1/release", PAPER | {"layers": [BARE_CORE] * 1000, "sizes": sizes})["detail"]
+    assert (
+        "SPHERELEASE_WORK_BUDGET"
+        in client.fault("/v1/release", PAPER | {"layers": [BARE_CORE] * 1000, "sizes": sizes})["detail"]
+    )
 
 
 @pytest.mark.parametrize("answer", [{"a": [{"b": math.nan}]}, {"a": np.array([1, math.inf])}, [[1.0, -math.inf]]])

@@ -9,7 +9,10 @@ import solver
 from tests.cases import PAPER, changed
 from tests.harness import Client
 
-HEAVY = PAPER | {"times": {"start": 0, "stop": 1, "count": 400}, "layers": [{"thickness": 0.001, "diffusivity": 1e-10, "initial_concentration": 1}] * 1000}
+HEAVY = PAPER | {
+    "times": {"start": 0, "stop": 1, "count": 400},
+    "layers": [{"thickness": 0.001, "diffusivity": 1e-10, "initial_concentration": 1}] * 1000,
+}
 
 
 def numbered(request, number):
@@ -43,7 +46,9 @@ async def until(condition):
 
 def test_a_hit_has_the_same_body_however_the_request_is_written():
     client = Client()
-    first, again, reworded = (client.post("/v1/release", each) for each in (PAPER, PAPER, changed(PAPER, burst_fraction=0)))
+    first, again, reworded = (
+        client.post("/v1/release", each) for each in (PAPER, PAPER, changed(PAPER, burst_fraction=0))
+    )
     assert [each.headers["x-cache"] for each in (first, again, reworded)] == ["miss", "hit", "hit"]
     assert first.content == again.content == reworded.content
     assert client.post("/v1/masses", PAPER).headers["x-cache"] == "miss"
@@ -69,9 +74,16 @@ def test_identical_requests_in_flight_compute_once(held):
 
     async def run():
         async with Client(cache_bytes=0).session() as session:
-            first = asyncio.create_task(session.post("/v1/masses", json=PAPER | {"times": {"start": 0, "stop": 1, "count": 9000}}))
+            first = asyncio.create_task(
+                session.post("/v1/masses", json=PAPER | {"times": {"start": 0, "stop": 1, "count": 9000}})
+            )
             await until(lambda: calls)
-            others = [asyncio.create_task(session.post("/v1/masses", json=PAPER | {"times": {"start": 0.0, "stop": 1, "count": 9000}})) for _ in range(5)]
+            others = [
+                asyncio.create_task(
+                    session.post("/v1/masses", json=PAPER | {"times": {"start": 0.0, "stop": 1, "count": 9000}})
+                )
+                for _ in range(5)
+            ]
             for _ in range(50):
                 await asyncio.sleep(0)
             gate.set()

@@ -33,7 +33,12 @@ def test_the_committed_files_are_current():
 
 def test_every_field_is_described():
     schemas = DOCUMENT["components"]["schemas"]
-    assert [(name, field) for name, schema in schemas.items() for field, about in schema["properties"].items() if not about.get("description")] == []
+    assert [
+        (name, field)
+        for name, schema in schemas.items()
+        for field, about in schema["properties"].items()
+        if not about.get("description")
+    ] == []
 
 
 def test_nothing_that_trips_client_generators():

@@ -35,11 +35,21 @@ def test_keys_guard_all_of_v1_and_nothing_else(prefix):
 
 
 def test_cors_is_off_unless_set(client):
-    asking = {"Origin": "https://lims.example", "Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "x-api-key"}
+    asking = {
+        "Origin": "https://lims.example",
+        "Access-Control-Request-Method": "POST",
+        "Access-Control-Request-Headers": "x-api-key",
+    }
     assert "access-control-allow-origin" not in client.request("OPTIONS", "/v1/release", headers=asking).headers
     allowing = Client(cors_origins="https://lims.example", api_keys="key")
-    assert allowing.request("OPTIONS", "/v1/release", headers=asking).headers["access-control-allow-origin"] == "https://lims.example"
-    assert allowing.request("OPTIONS", "/v1/release", headers=asking | {"Origin": "https://other.example"}).status_code == 400
+    assert (
+        allowing.request("OPTIONS", "/v1/release", headers=asking).headers["access-control-allow-origin"]
+        == "https://lims.example"
+    )
+    assert (
+        allowing.request("OPTIONS", "/v1/release", headers=asking | {"Origin": "https://other.example"}).status_code
+        == 400
+    )
 
 
 @pytest.mark.parametrize("value", [" , ", '["key"]'])
@@ -56,7 +66,9 @@ def test_every_setting_is_in_the_table():
 
 def test_a_request_id_is_kept_only_if_it_is_plain(client):
     assert client.get("/healthz", headers={"X-Request-ID": "run-7"}).headers["x-request-id"] == "run-7"
-    assert re.fullmatch("[0-9a-f]{32}", client.get("/healthz", headers={"X-Request-ID": 'a" b'}).headers["x-request-id"])
+    assert re.fullmatch(
+        "[0-9a-f]{32}", client.get("/healthz", headers={"X-Request-ID": 'a" b'}).headers["x-request-id"]
+    )
 
 
 def test_a_fault_of_ours_is_a_problem_that_reveals_nothing(monkeypatch, caplog):
@@ -89,7 +101,11 @@ def test_logs_are_json_and_hold_no_formulation_or_key():
         text = server.log.read_text()
     lines = [json.loads(line) for line in text.splitlines()]
     requests = [line for line in lines if line["message"] == "request"]
-    assert [(line["route"], line["status"]) for line in requests] == [("/v1/release", 200), ("other", 401), ("/v1/release", 422)]
+    assert [(line["route"], line["status"]) for line in requests] == [
+        ("/v1/release", 200),
+        ("other", 401),
+        ("/v1/release", 422),
+    ]
     assert requests[0]["request_id"] == response.headers["x-request-id"]
     assert not re.search("s3cr3t|compound|3e-10|beyond loopback", text)
 
@@ -139,8 +155,13 @@ def test_a_client_that_sends_too_much_still_gets_its_answer(server):
 
 def test_sigterm_finishes_the_request_under_way():
     body = json.dumps(PAPER | {"times": {"start": 1, "stop": 30, "count": 10_000}}).encode()
-    with running_server() as server, socket.create_connection(("127.0.0.1", int(server.url.rpartition(":")[2]))) as line:
-        line.sendall(b"POST /v1/release HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n" % len(body))
+    with (
+        running_server() as server,
+        socket.create_connection(("127.0.0.1", int(server.url.rpartition(":")[2]))) as line,
+    ):
+        line.sendall(
+            b"POST /v1/release HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n" % len(body)
+        )
         assert line.recv(100).startswith(b"HTTP/1.1 100")
         server.process.send_signal(signal.SIGTERM)
         # Once new connections are refused, the shutdown has begun.

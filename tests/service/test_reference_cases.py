@@ -16,7 +16,11 @@ def test_all_cases_are_there():
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_reference_case(client, case):
     request, want = changed(case["request"], radii=None), case["expected"]
-    amounts = [want["initial_load"], *want["released_amount"], *([] if "sizes" in request else np.ravel(want["layer_mass"]))]
+    amounts = [
+        want["initial_load"],
+        *want["released_amount"],
+        *([] if "sizes" in request else np.ravel(want["layer_mass"])),
+    ]
     # The log-normal reference is itself a quadrature, good to 1e-7.
     tolerance = (1e-7 if request.get("sizes", {}).get("kind") == "lognormal" else 1e-12) * np.abs(amounts).max()
     got, times = client.answer("/v1/release", request), np.array(request["times"])

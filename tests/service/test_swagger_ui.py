@@ -89,9 +89,7 @@ def test_a_file_is_read(page):
     route.locator("input[type=file]").set_input_files(FILE)
     answer = shown_json(execute(route))
     assert answer["time_unit"] == "d"
-    assert [each["released_fraction"][0] for each in answer["observations"]] == pytest.approx(
-        [0.216, 0.188, 0.199]
-    )
+    assert [each["released_fraction"][0] for each in answer["observations"]] == pytest.approx([0.216, 0.188, 0.199])
 
 
 def test_a_file_is_fitted_with_the_spec_as_offered(page):

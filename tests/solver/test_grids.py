@@ -5,7 +5,13 @@ import solver
 from tests.cases import PAPER, capsule_of, changed, random_case, random_experiment
 
 
-@pytest.mark.parametrize("case", [*(random_case(seed, media=("sink", "stirred"), decay=False) for seed in range(20)), *map(random_experiment, range(20))])
+@pytest.mark.parametrize(
+    "case",
+    [
+        *(random_case(seed, media=("sink", "stirred"), decay=False) for seed in range(20)),
+        *map(random_experiment, range(20)),
+    ],
+)
 def test_times_show_the_whole_release(case):
     case["medium"]["initial_concentration"] = 0
     capsule = capsule_of(case)
@@ -32,7 +38,9 @@ def test_times_follow_the_inside_of_a_sealed_capsule():
 
 def test_radii_show_every_layer_and_both_sides_of_each_interface():
     membrane = {"thickness": 1e-6, "diffusivity": 1e-15, "partition": 5}
-    capsule = capsule_of(changed(PAPER, layers=[PAPER["layers"][0] | {"partition": 0.1}, *[membrane] * 3, PAPER["layers"][1]]))
+    capsule = capsule_of(
+        changed(PAPER, layers=[PAPER["layers"][0] | {"partition": 0.1}, *[membrane] * 3, PAPER["layers"][1]])
+    )
     radii = solver.automatic_radii(capsule, until=3600)
     result = solver.profiles(capsule, [3600], radii)
     assert np.bincount(result.regions).tolist() == [60] * 6

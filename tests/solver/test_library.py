@@ -91,4 +91,10 @@ def test_an_error_marks_the_faulty_members():
 
 
 def test_only_rounding_noise_is_removed():
-    assert tidy(np.array([-1e-17, 1 + 2e-13, -1e-9, 1 + 1e-9, 1e-17]), 0, 1, 1).tolist() == [0, 1, -1e-9, 1 + 1e-9, 1e-17]
+    assert tidy(np.array([-1e-17, 1 + 2e-13, -1e-9, 1 + 1e-9, 1e-17]), 0, 1, 1).tolist() == [
+        0,
+        1,
+        -1e-9,
+        1 + 1e-9,
+        1e-17,
+    ]

@@ -23,7 +23,10 @@ def milestones(case, fractions):
 
 def test_against_the_closed_form():
     fractions = [1e-6, 0.1, 0.5, 0.9, 0.9999]
-    want = [np.exp(brentq(lambda x, f=f: closed_forms.sink_release(np.exp([x]))[0] - f, -40, 2, xtol=1e-14)) for f in fractions]
+    want = [
+        np.exp(brentq(lambda x, f=f: closed_forms.sink_release(np.exp([x]))[0] - f, -40, 2, xtol=1e-14))
+        for f in fractions
+    ]
     assert_allclose(milestones(UNIT_SPHERE, fractions), want, rtol=1e-9)
 
 
@@ -43,7 +46,9 @@ def test_each_is_the_first_time_that_the_curve_gets_there(case):
 
 def test_a_peak_that_barely_gets_there_is_found():
     capsule = capsule_of(OVERSHOOTING)
-    peak = minimize_scalar(lambda x: -solver.release_curve(capsule, [np.exp(x)])[0], bounds=(-5, 5), options={"xatol": 1e-9})
+    peak = minimize_scalar(
+        lambda x: -solver.release_curve(capsule, [np.exp(x)])[0], bounds=(-5, 5), options={"xatol": 1e-9}
+    )
     result = solver.release(capsule, [1], milestones=[-peak.fun - 1e-9, -peak.fun + 1e-9])
     assert result.final_released_fraction < 0.03
     assert 0.9 * np.exp(peak.x) < result.milestone_times[0] < np.exp(peak.x)

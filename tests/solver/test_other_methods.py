@@ -11,7 +11,9 @@ from tests.cases import capsule_of, changed, random_case, random_experiment
 from tests.reference import finite_volume, high_precision, paper
 
 
-@pytest.mark.parametrize(("seed", "decades"), [*((seed, 1) for seed in [*range(20), 25, 139, 212]), (16, 2.5), (23, 2.5)])
+@pytest.mark.parametrize(
+    ("seed", "decades"), [*((seed, 1) for seed in [*range(20), 25, 139, 212]), (16, 2.5), (23, 2.5)]
+)
 def test_high_precision(seed, decades):
     case = random_case(seed, decades=decades)
     capsule, times, want = capsule_of(case), np.array(case["times"]), high_precision.solve(case)
@@ -69,7 +71,13 @@ def test_a_lognormal_distribution_is_a_fine_histogram(geometric_sd, basis, appli
     scores = np.linspace(-12, 11.5, 1000)
     both = {"basis": basis, "applies_to": applies_to}
     lognormal = {"kind": "lognormal", "median_diameter": 3e-5, "geometric_sd": geometric_sd}
-    histogram = {"kind": "histogram", "diameters": list(3e-5 * geometric_sd**scores), "weights": list(np.exp(-(scores**2) / 2))}
-    got, want = (solver.release(capsule_of(case | {"sizes": sizes | both}), case["times"]) for sizes in (lognormal, histogram))
+    histogram = {
+        "kind": "histogram",
+        "diameters": list(3e-5 * geometric_sd**scores),
+        "weights": list(np.exp(-(scores**2) / 2)),
+    }
+    got, want = (
+        solver.release(capsule_of(case | {"sizes": sizes | both}), case["times"]) for sizes in (lognormal, histogram)
+    )
     assert_allclose(got.released_fraction, want.released_fraction, rtol=0, atol=1e-11)
     assert_allclose(got.initial_load, want.initial_load, rtol=1e-11)

@@ -23,7 +23,9 @@ def test_mass_is_conserved(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_what_is_released_is_in_the_vial_or_in_the_samples(seed):
     case = random_experiment(seed)
-    case["medium"] = medium = random_experiment(3)["medium"] | {"initial_concentration": case["medium"]["initial_concentration"]}
+    case["medium"] = medium = random_experiment(3)["medium"] | {
+        "initial_concentration": case["medium"]["initial_concentration"]
+    }
     times, volume = np.array(case["times"]), medium["volume"] / medium["particle_count"]
     medium["sampling"] = {"times": case["times"], "volume": 0.3 * medium["volume"]}
     result = solver.release(capsule_of(case), times)
@@ -42,7 +44,9 @@ def test_splitting_a_layer_changes_nothing(seed):
             layers.append(replace(layer, thickness=0.3 * layer.thickness, partition=1.0, mass_transfer=np.inf))
             layer = replace(layer, thickness=0.7 * layer.thickness)
         layers.append(layer)
-    one, other = (solver.profiles(each, case["times"], case["radii"]) for each in (whole, replace(whole, layers=layers)))
+    one, other = (
+        solver.profiles(each, case["times"], case["radii"]) for each in (whole, replace(whole, layers=layers))
+    )
     assert_allclose(one.concentration, other.concentration, rtol=0, atol=1e-11 * max(1, one.concentration.max()))
 
 
@@ -80,7 +84,9 @@ def test_a_huge_vessel_is_a_sink():
     times = np.geomspace(10, 1e6, 20)
     sink = solver.release_curve(capsule_of(changed(PAPER, medium={"kind": "sink"})), times)
     gaps = [
-        np.abs(solver.release_curve(capsule_of(changed(PAPER, medium={"kind": "stirred", "volume": volume})), times) - sink).max()
+        np.abs(
+            solver.release_curve(capsule_of(changed(PAPER, medium={"kind": "stirred", "volume": volume})), times) - sink
+        ).max()
         for volume in (1e-3, 1, 1e6)
     ]
     assert gaps[0] / gaps[1] == pytest.approx(1000, rel=1e-3)

@@ -23,10 +23,17 @@ def test_a_bare_surface_starts_at_an_infinite_rate_and_a_coated_one_at_a_finite_
     assert solver.release(capsule_of(PAPER), [0]).release_rate[0] == 0
 
 
-@pytest.mark.parametrize("medium", [{"kind": "sink"}, {"kind": "stirred", "volume": 1}, {"kind": "unstirred", "diffusivity": 5}])
+@pytest.mark.parametrize(
+    "medium", [{"kind": "sink"}, {"kind": "stirred", "volume": 1}, {"kind": "unstirred", "diffusivity": 5}]
+)
 def test_with_no_jump_the_flux_is_continuous_in_time(medium):
     layers = [
-        {"thickness": 1, "diffusivity": 2, "partition": 3, "initial_profile": {"positions": [0, 1], "concentrations": [1, 6]}},
+        {
+            "thickness": 1,
+            "diffusivity": 2,
+            "partition": 3,
+            "initial_profile": {"positions": [0, 1], "concentrations": [1, 6]},
+        },
         {"thickness": 0.5, "diffusivity": 0.3, "initial_profile": {"positions": [0, 1], "concentrations": [2, 0]}},
     ]
     flux = solver.profiles(capsule_of({"layers": layers, "medium": medium}), [0, 1e-12], [0]).flux

@@ -129,9 +129,7 @@ def test_with_no_drug_there_is_nothing_to_normalise_by_and_the_warning_shows():
     assert drawn.answer["warnings"][0]["detail"] in drawn.text
 
 
-@pytest.mark.parametrize(
-    ("count", "title", "curves"), [(60, "Each shell", 59), (1000, "60 of the 999 shells", 60)]
-)
+@pytest.mark.parametrize(("count", "title", "curves"), [(60, "Each shell", 59), (1000, "60 of the 999 shells", 60)])
 def test_many_shells_get_a_panel(count, title, curves):
     drawn = Drawn("masses", layered(count) | {"times": [1, 2, 4]})
     assert title in drawn.texts
@@ -141,9 +139,7 @@ def test_many_shells_get_a_panel(count, title, curves):
     )
 
 
-@pytest.mark.parametrize(
-    "radii", [[3, 0, 1], [0, 1.7, 3], {"start": 0, "stop": 3, "count": 10_000}, [1], None]
-)
+@pytest.mark.parametrize("radii", [[3, 0, 1], [0, 1.7, 3], {"start": 0, "stop": 3, "count": 10_000}, [1], None])
 def test_a_jump_is_vertical_whatever_the_radii(radii):
     drawn = Drawn("profiles", PAPER | {"times": [2], "radii": radii})
     face, segments = drawn.answer["interfaces"][1], joined(drawn.lines("-")[0])

@@ -106,9 +106,7 @@ def test_a_release_table_reads_back_as_an_observation(client, example):
 
 
 def test_masses_keep_layers_of_one_name_apart(both):
-    answer, columns = both(
-        "/v1/masses", PAPER | {"layers": [CORE, SHELL | {"name": "core"}], "times": [1, 2]}
-    )
+    answer, columns = both("/v1/masses", PAPER | {"layers": [CORE, SHELL | {"name": "core"}], "times": [1, 2]})
     for index, layer in enumerate(answer["layers"]):
         assert numbers(columns[f"layer {index}: core (kg)"]) == layer["mass"]
     assert numbers(columns["released (kg)"]) == answer["released"]
@@ -128,9 +126,7 @@ def test_profiles_have_a_row_for_each_time_and_radius(both):
 def test_a_fit_has_its_points_and_its_parameters(both):
     body = examples.FIT["microspheres"][1]
     first, second, _ = body["observations"]
-    answer, columns = both(
-        "/v1/fit", body | {"observations": [first, second | {"name": "=A1", "sd": [0.01] * 11}]}
-    )
+    answer, columns = both("/v1/fit", body | {"observations": [first, second | {"name": "=A1", "sd": [0.01] * 11}]})
     assert columns["observation"] == ["vial 1"] * 11 + ["'=A1"] * 11
     assert numbers(columns["sd"]) == [None] * 11 + [0.01] * 11
     for header, field in {
@@ -147,10 +143,7 @@ def test_a_fit_has_its_points_and_its_parameters(both):
         ("lower 95 % limit of ", "lower"),
         ("upper 95 % limit of ", "upper"),
     ):
-        assert (
-            numbers(columns[f"{prefix}/layers/0/diffusivity (cm2/s)"])
-            == [answer["parameters"][0][field]] * 22
-        )
+        assert numbers(columns[f"{prefix}/layers/0/diffusivity (cm2/s)"]) == [answer["parameters"][0][field]] * 22
         assert numbers(columns[f"{prefix}/burst_fraction"]) == [answer["parameters"][1][field]] * 22
 
 
@@ -166,10 +159,7 @@ def test_design(both):
 def test_uncertainty(both):
     answer, columns = both("/v1/uncertainty", examples.UNCERTAINTY["production"][1] | {"samples": 16})
     thickness = answer["sensitivity"][1]
-    assert (
-        numbers(columns["released fraction at percentile 95"])
-        == answer["percentiles"][2]["released_fraction"]
-    )
+    assert numbers(columns["released fraction at percentile 95"]) == answer["percentiles"][2]["released_fraction"]
     assert numbers(columns["first-order index of /layers/1/thickness"]) == thickness["first_order"]
     assert numbers(columns["total index of /layers/1/thickness"]) == thickness["total"]
 

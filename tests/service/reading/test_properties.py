@@ -60,8 +60,7 @@ def mangled_table(rng: random.Random) -> bytes:
     width = rng.randint(1, 5)
     rows = [["Time (h)", *rng.choices(CELLS[17:], k=width)]]
     rows += [
-        [str(time), *(str(10 * time + rng.randrange(9)) for _ in range(width))]
-        for time in range(rng.randint(1, 6))
+        [str(time), *(str(10 * time + rng.randrange(9)) for _ in range(width))] for time in range(rng.randint(1, 6))
     ]
     for _ in range(rng.choice([0, 1, 3, 20])):
         rng.choice(rows)[rng.randint(0, width)] = rng.choice(CELLS)
@@ -102,9 +101,7 @@ def test_random_curves_come_back_exactly(shape: str) -> None:
             "turned": columns,
             "long": [("id", "Time (h)", "%")]
             + [(name, *point) for name in percent for point in zip(times, percent[name], strict=True)],
-            "side by side": zip(
-                *(one for column in columns[1:] for one in (columns[0], column)), strict=True
-            ),
+            "side by side": zip(*(one for column in columns[1:] for one in (columns[0], column)), strict=True),
         }[shape]
         separator, decimal = rng.choice([",.", ";,", "\t.", "\t,"])
         text = "Batch 7\n\n" * rng.randrange(2) + "\n".join(separator.join(map(str, row)) for row in rows)

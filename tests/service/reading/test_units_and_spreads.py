@@ -51,9 +51,7 @@ def test_time_unit_in_the_header(unit: str, headers: list[str]) -> None:
 def test_times_with_their_own_units(
     header: str, cells: list[str], options: dict[str, str], unit: str, times: list[float]
 ) -> None:
-    answer = read(
-        " / ".join([f"{header},%", *(f"{cell},{10 + row}" for row, cell in enumerate(cells))]), **options
-    )
+    answer = read(" / ".join([f"{header},%", *(f"{cell},{10 + row}" for row, cell in enumerate(cells))]), **options)
     assert (answer["time_unit"], answer["observations"][0]["times"]) == (unit, times)
 
 
