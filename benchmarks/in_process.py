@@ -24,6 +24,7 @@ def rivals() -> None:
     exact = high_precision.solve(COATED.as_case(TIMES[_CHECKED]) | {"radii": RADII.tolist()})
     last = high_precision.solve(each[-1].as_case(TIMES[_CHECKED]))
     curve, profile = exact["released_amount"] / exact["initial_load"], exact["concentration"]
+    many = np.append(TIMES, np.linspace(TIMES[0], TIMES[-1], 900))
     works: list[tuple[str, Floats, dict[str, tuple[Callable[[], Floats], float]]]] = [
         (
             "released fraction, 100 times",
@@ -33,6 +34,14 @@ def rivals() -> None:
                 "the paper's formulas": (lambda: paper.released_fraction(COATED, TIMES), 2),
                 "SciPy BDF": (lambda: peers.scipy_bdf(COATED, TIMES), 100),
                 "FiPy": (lambda: peers.fipy(COATED, TIMES), 0),
+            },
+        ),
+        (
+            "released fraction, 1,000 times",
+            curve,
+            {
+                "spherelease": (lambda: solver.release_curve(capsule, many)[: len(TIMES)], 0),
+                "the paper's formulas": (lambda: paper.released_fraction(COATED, many)[: len(TIMES)], 0),
             },
         ),
         (
@@ -57,7 +66,7 @@ def rivals() -> None:
         times = race({name: task for name, (task, _) in methods.items()})
         for name, (task, target) in methods.items():
             ratio = times[name] / times["spherelease"]
-            judged = verdict(ratio, target) if target else (f"{ratio:.0f}x" if ratio != 1 else "", "", "")
+            judged = verdict(ratio, target) if target else (f"{float(f'{ratio:.3g}'):g}x" if ratio != 1 else "", "", "")
             rows.append((work, name, ms(times[name]), f"{np.abs(task()[_CHECKED] - right).max():.0e}", *judged))
     print_table("The solver", ["work", "method", "time", "error", "ours is faster by", "target", "met"], rows)
 

@@ -26,19 +26,15 @@ def to_json(answer: Any) -> bytes:
     return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY, default=_contiguous)
 
 
-def require_numbers(value: Any) -> None:
+def require_numbers(value: Answer | list[Any]) -> None:
     """Refuses NaN and infinity, which the encoder would write as a null that looks intended."""
-    if isinstance(value, dict):
-        value = value.values()
-    elif not isinstance(value, list):
-        value = (value,)
-    for item in value:
+    for item in value.values() if type(value) is dict else value:
         if isinstance(item, float):
             finite = math.isfinite(item)
-        elif isinstance(item, np.ndarray):
-            finite = np.count_nonzero(np.isfinite(item)) == item.size
+        elif type(item) is np.ndarray:
+            finite = bool(np.count_nonzero(np.isfinite(item)) == item.size)
         else:
-            if isinstance(item, dict | list):
+            if type(item) is dict or type(item) is list:
                 require_numbers(item)
             continue
         if not finite:

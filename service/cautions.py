@@ -34,12 +34,15 @@ class Usual(NamedTuple):
     too_low: str
     too_high: str
 
-    def cautions(self, value: Any, pointer: str) -> Iterator[Caution]:
+    def cautions(self, value: Any, pointer: str) -> list[Caution]:
         low, high = (value > 0) & (value < self.low), (value > self.high) & (value < np.inf)
-        for members, remark in ((low, self.too_low), (high, self.too_high)):
-            if anywhere(members):
-                check = "the value" if self.kind == "partition" else f"the value and units.{self.kind}"
-                yield Caution(f"unlikely_{self.kind}", pointer, f"This is {remark}. Check {check}.", members)
+        if not anywhere(low | high):
+            return []
+        check = "the value" if self.kind == "partition" else f"the value and units.{self.kind}"
+        return [
+            Caution(f"unlikely_{self.kind}", pointer, f"This is {remark}. Check {check}.", members)
+            for members, remark in ((low, self.too_low), (high, self.too_high))
+        ]
 
 
 _LENGTH = Usual("length", 0.99e-10, 0.02, "under 0.1 nm, less than an atom", "over 2 cm, large for a capsule")

@@ -11,7 +11,7 @@ from service.errors import Refusal
 from service.schemas.base import Spec
 from service.units import sizes_in_si
 from solver.arrays import Floats
-from solver.ranges import forbid
+from solver.ranges import TIME, forbid
 
 # The unit of each physical number, by its field's name.
 UNIT_KINDS = {
@@ -58,6 +58,14 @@ class Converter:
         if "times" in spec:
             return points(spec["times"])
         return solver.automatic_times(capsule, count=automatic, unit=self.size["time"], inside=inside)
+
+    def checked_times(self, times: list[float], pointer: str) -> Floats:
+        """Times that are not the request's own `times`. `pointer` has a place for the index of one."""
+        try:
+            TIME.grid("", self.to_si(np.array(times), "time"))
+        except solver.InvalidInput as error:
+            raise Refusal.at(pointer.format(error.path[1:]), error.detail) from None
+        return np.array(times)
 
     def to_si(self, values: Floats, kind: str) -> Floats:
         # An absurd value may overflow; the solver then refuses it by name.
@@ -115,9 +123,14 @@ def points(given: list[float] | Spec) -> Floats:
     """A list or a grid of times or radii, in the caller's unit."""
     if isinstance(given, list):
         return np.array(given)
-    spaced = np.geomspace if given["spacing"] == "log" else np.linspace
+    start, stop, count = given["start"], given["stop"], given["count"]
     with np.errstate(over="ignore"):
-        return spaced(given["start"], given["stop"], given["count"])
+        if given["spacing"] == "log":
+            return np.geomspace(start, stop, count)
+        # Dividing last makes three tenths 0.3, where `np.linspace` gives 0.30000000000000004.
+        values = start + (stop - start) * np.arange(count, dtype=float) / max(count - 1, 1)
+    values[-1] = stop
+    return values
 
 
 def point_count(given: list[float] | Spec | None, automatic: int) -> int:

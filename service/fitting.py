@@ -8,7 +8,7 @@ from service.bounds import axes_of
 from service.cautions import Caution, as_answers, cautions_about
 from service.errors import Refusal
 from service.fit_cautions import about_parameters, about_residuals
-from service.parameters import Family, parameters_of, require_times, uptake_caution
+from service.parameters import Family, parameters_of, uptake_caution
 from service.schemas.base import Answer, Spec
 from solver.analysis import empirical
 from solver.analysis.fitting import Fit, fit
@@ -21,7 +21,7 @@ from solver.arrays import Floats
 def fit_answer(spec: Spec, budget: float) -> Answer:
     family, observations = Family(spec, parameters_of(spec, "parameters"), budget), spec["observations"]
     for index, observation in enumerate(observations):
-        require_times(family, observation["times"], f"/observations/{index}/times/{{}}")
+        family.convert.checked_times(observation["times"], f"/observations/{index}/times/{{}}")
     times, measured = (np.concatenate([each[key] for each in observations]) for key in ("times", "released_fraction"))
     _require_enough(times, measured, len(family.parameters))
     weights, cautions = _weights(spec)

@@ -77,7 +77,7 @@ class Operation:
         """The job's cost, if it is within `budget`."""
         cost = self.cost(job.spec)
         require_within(budget, cost)
-        return cost + formats.COSTS[form]
+        return formats.cost_as(form, cost)
 
     def reply(self, job: Job, form: str, budget: float) -> Reply:
         with refusing(job.spec):

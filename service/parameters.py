@@ -96,6 +96,8 @@ class Family:
 
     def __init__(self, spec: Spec, parameters: Sequence[Parameter], budget: float) -> None:
         self.base, self.parameters, self.convert = formulation_in(spec), parameters, Converter(spec)
+        # Bounds and distributions are worked out from it, so it must be valid as it stands.
+        self.nominal = self.convert.formulation(self.base)
         self._budget, self._spent = budget, 0.0
         # Why a set of values made no capsule, the last time that one did not.
         self.last_fault: solver.InvalidInput | None = None
@@ -173,15 +175,6 @@ class Family:
                 self.last_fault = fault
                 valid[valid] = np.logical_not(fault.members)
         return None, valid
-
-
-def require_times(family: Family, times: list[float], pointer: str) -> Floats:
-    """`times` as an array, if the solver accepts them. `pointer` has a place for the index of one."""
-    try:
-        TIME.grid("", family.convert.to_si(np.array(times), "time"))
-    except solver.InvalidInput as error:
-        raise Refusal.at(pointer.format(error.path[1:]), error.detail) from None
-    return np.array(times)
 
 
 def uptake_caution(formulation: Spec) -> list[Caution]:

@@ -1,5 +1,6 @@
 """Runs the application under uvicorn."""
 
+import gc
 import ipaddress
 import logging
 import logging.config
@@ -57,7 +58,11 @@ def worker_app() -> ASGIApp:
 
     # The event loop gets the interpreter back this soon from a busy thread, at each of its system calls.
     sys.setswitchinterval(0.0005)
-    return create_app()
+    app = create_app()
+    # A batch makes a great many short-lived objects; each full collection would walk all the modules too.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    return app
 
 
 def _is_loopback(host: str) -> bool:

@@ -17,6 +17,10 @@ Mask = NDArray[np.bool_]
 # One value, or one for each member of a batch.
 Number = float | Floats
 
+# Once glibc has freed a block this large it reuses smaller ones, instead of mapping each temporary
+# array anew. That takes a third off a batch, and touches no memory.
+np.empty(16 << 20, np.uint8)
+
 
 def column(value: Number) -> Number:
     """`value`, ready to broadcast over (batch member, size class, Laplace node)."""
@@ -40,7 +44,7 @@ def table(values: Sequence[Number], dimensions: int) -> Floats:
 
 
 def anywhere(condition: Any) -> bool:
-    return condition if isinstance(condition, bool) else bool(np.count_nonzero(condition))
+    return bool(np.count_nonzero(condition) if isinstance(condition, np.ndarray) else condition)
 
 
 def choose(condition: Any, then: Number, otherwise: Number) -> Number:

@@ -47,17 +47,14 @@ def profiles(capsule: Capsule, times: ArrayLike, radii: ArrayLike) -> Profiles:
     edges = shell_edges(stack)
     index, depth = _locate(stack, edges, ranges.RADIUS.grid("/radii", radii))
     span, ends = span_of(stack, grid), np.array(stack.layer_ends)
-    at_faces = Evolution(stack, _observe_interfaces, span).at(grid, rates=True).reshape(2, 3, len(ends), -1)
-    interface_radii = edges[ends + 1]
-    inner, outer, flux = (
-        at_faces[0, 0],
-        at_faces[0, 1],
-        at_faces[1, 2] / (4 * np.pi * interface_radii[:, None] ** 2),
-    )
-    concentration = np.empty((grid.size, len(index)))
+    concentration, count = np.empty((grid.size, len(index))), len(ends)
     for block in blocks(len(index), 1, _RADII_AT_ONCE):
-        observe = partial(_observe_radii, index[block], depth[block])
-        concentration[:, block] = Evolution(stack, observe, span).at(grid)[0, :, 0].T
+        evolution = Evolution(stack, partial(_observe, index[block], depth[block]), span)
+        values = evolution.at(grid)[0, :, 0]
+        concentration[:, block] = values[3 * count :].T
+    inner, outer, interface_radii = values[count : 2 * count], values[2 * count : 3 * count], edges[ends + 1]
+    evolution.keep(count)
+    flux = evolution.at(grid, rates=True)[1, :, 0] / (4 * np.pi * interface_radii[:, None] ** 2)
     if anywhere(at_start := grid[0] == 0):
         concentration[at_start] = _initial_concentration(stack, index, depth)
         initial = np.array([initial_face(stack, end) for end in stack.layer_ends]).T[..., None]
@@ -101,17 +98,10 @@ def _initial_concentration(stack: Stack, index: NDArray[np.intp], depth: Floats)
     return result
 
 
-def _observe_interfaces(solution: Solution) -> Complexes:
-    """The inner side of each, the outer side of each, and the amount that has crossed each."""
+def _observe(index: NDArray[np.intp], depth: Floats, solution: Solution) -> Complexes:
+    """The amount that has crossed each interface, the inner side of each, the outer; then each radius."""
     stack, s = solution.stack, solution.s
     inner, outer, outflow = faces(solution)
-    beyond = [s * inner[stack.layer_starts()[1:]], (s * solution.surface())[None]]
-    return np.concatenate([s * outer[stack.layer_ends], *beyond, outflow[stack.layer_ends]])
-
-
-def _observe_radii(index: NDArray[np.intp], depth: Floats, solution: Solution) -> Complexes:
-    stack, s = solution.stack, solution.s
-    inner, outer, _ = faces(solution)
     surface, depths = solution.surface(), depth[:, None, None, None]
     inside = index < len(stack.shells)
     held_by = index[inside]
@@ -119,5 +109,7 @@ def _observe_radii(index: NDArray[np.intp], depth: Floats, solution: Solution) -
     concentration = np.empty((len(index), *surface.shape), complex)
     concentration[inside] = shell.interior(shells, s, inner[held_by], outer[held_by], depths[inside])
     concentration[~inside] = stack.medium._concentration(s, stack.site, surface, depths[~inside])
-    concentration *= s
-    return concentration
+    sides = [outer[stack.layer_ends], inner[stack.layer_starts()[1:]], surface[None]]
+    rows = np.concatenate([outflow[stack.layer_ends], *sides, concentration])
+    rows[len(stack.layer_ends) :] *= s
+    return rows

@@ -26,7 +26,7 @@ _UNBOUNDED = 1e90
 # Stands for time 0, whose values are left to the caller.
 _INSTANT = 1e-150
 # Array elements at a time.
-_BLOCK = 200_000
+_BLOCK = 400_000
 
 
 def span_of(stack: Stack, times: Floats, also: Span | None = None) -> Span:
@@ -60,6 +60,13 @@ class Evolution:
             self._unit = _curves(stack.emptied(), windows, observe)
             self._steps = self._withdrawal_steps(stack, windows)
             self._final = self._final + self._unit.final * self._steps.sum(axis=1, keepdims=True)
+
+    def keep(self, quantities: int) -> None:
+        """Drops all but the first so many, which makes `at` cheaper."""
+        self._final = self._final[:quantities]
+        self._own.keep(quantities)
+        if len(self._events):
+            self._unit.keep(quantities)
 
     def final(self) -> Floats:
         """The values at infinite time: (quantity, batch member or 1, 1)."""

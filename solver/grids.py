@@ -90,8 +90,8 @@ def _progress(stack: Stack, inside: bool) -> tuple[Floats, Floats, Floats]:
     times = scan_times(clock, stack.withdrawals.times[-1:], soonest, horizon)
     observe: Observer = observe_masses if inside else observe_released
     evolution = Evolution(stack, observe, span_of(stack, times))
-    rows = len(stack.layer_ends) + 1 if inside else 1
-    values, final = evolution.at(times)[0, :rows, 0], evolution.final()[:rows, 0]
+    evolution.keep(len(stack.layer_ends) + 1 if inside else 1)
+    values, final = evolution.at(times)[0, :, 0], evolution.final()[:, 0]
     values[:, 0] = np.append(initial_layer_masses(stack), 0) if inside else 0
     bounded = np.isfinite(final[:, 0])
     done = np.abs(values - values[:, :1])[bounded].max(axis=0, initial=0)

@@ -84,6 +84,11 @@ class Curves:
         # (piece, term, quantity and batch member)
         self._coefficients = coefficients.reshape(-1, TERMS, self.final.size)
 
+    def keep(self, quantities: int) -> None:
+        """Drops all but the first so many."""
+        self._shape, self.final = (quantities, self._shape[1]), self.final[:quantities]
+        self._coefficients, self._sizes = self._coefficients[..., : self.final.size], self._sizes[:, : self.final.size]
+
     def at(self, times: Floats, *, slopes: bool = False) -> Floats:
         """f and, if asked for, t df/dt, at positive `times`: (batch member or 1, time).
 

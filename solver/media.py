@@ -237,8 +237,8 @@ class Unstirred(Medium):
         q = s + self.decay_rate
         far = site.start / q
         spreading = site.radius / (site.radius + distance)
-        reaching, _ = shell.attenuation(np.sqrt(q), distance / self.diffusivity**0.5)
-        return far + (surface - far) * spreading * reaching
+        reaching, _ = shell.attenuation(np.sqrt(q / self.diffusivity) * distance)
+        return far + (surface - far) * (spreading * reaching)
 
     def _effusivity(self) -> Number:
         return column(self.diffusivity**0.5)

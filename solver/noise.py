@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Number
+from solver.arrays import Floats, Number, anywhere
 
 NOISE = 1e-12
 
@@ -10,4 +10,6 @@ NOISE = 1e-12
 def tidy(values: Floats, low: Number, high: Number, scale: Number) -> Floats:
     """`values`, with those that are past a bound by mere noise put on it."""
     within = np.minimum(np.maximum(values, low), high)
+    if not anywhere(within != values):
+        return within
     return np.where(np.abs(values - within) <= NOISE * scale, within, values)

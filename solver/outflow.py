@@ -21,7 +21,7 @@ from solver.scales import capacity, richest
 from solver.stack import Stack, mean_over_sizes, stack_of
 from solver.sweep import Solution
 
-_MEMBERS_AT_ONCE = 128
+_MEMBERS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -15,6 +15,7 @@ from math import factorial, pi
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.arrays import Complexes, Floats, Number, anywhere
 
@@ -83,13 +84,13 @@ class Circuit(NamedTuple):
 
 def shifted(s: Complexes, decay_rate: Number) -> Complexes:
     """q. With no decay it stays one row for all shells and batch members."""
-    return s + decay_rate if anywhere(decay_rate != 0) else s
+    return s + decay_rate if anywhere(decay_rate) else s
 
 
 def circuit(shell: Shell, s: Complexes) -> Circuit:
     a, d, diffusivity, decay_rate, first, last = shell
     b, q = a + d, shifted(s, decay_rate)
-    transmission, p0, p1, *p2 = _moments(np.sqrt(q), d / np.sqrt(diffusivity), last is not None)
+    transmission, p0, p1, *p2 = _moments(np.sqrt(q) * (d / np.sqrt(diffusivity)), last is not None)
     ad, bd, dp1 = a * d, b * d, d * p1
     inner_volume, outer_volume = ad * (a * p0 + dp1), bd * (b * p0 - dp1)
     inner_source, outer_source = inner_volume * first, outer_volume * shell.initial_outside()
@@ -100,10 +101,9 @@ def circuit(shell: Shell, s: Complexes) -> Circuit:
     return Circuit(conductance, q * inner_volume, q * outer_volume, inner_source, outer_source)
 
 
-def _moments(root: Complexes, distance: Number, with_second: bool) -> list[Complexes]:
-    """g, p_0, p_1 and, if asked for, p_2, at x = root * distance."""
-    x = root * distance
-    decayed, lost = attenuation(root, distance)
+def _moments(x: NDArray[Any], with_second: bool) -> list[Complexes]:
+    """g, p_0, p_1 and, if asked for, p_2."""
+    decayed, lost = attenuation(x)
     inverse, reach = np.reciprocal(x), np.reciprocal(lost * (1 + decayed))
     transmission, p0 = 2 * x * decayed * reach, (lost * reach) * (lost * inverse)
     small = np.abs(x) < _SMALL
@@ -122,18 +122,20 @@ def _moments(root: Complexes, distance: Number, with_second: bool) -> list[Compl
     return moments
 
 
-def attenuation(root: Complexes, distance: Number) -> tuple[Complexes, Complexes]:
-    """exp(-x) and 1 - exp(-x) for x = root * distance, each to full relative precision.
+def attenuation(x: NDArray[Any]) -> tuple[Complexes, Complexes]:
+    """exp(-x) and 1 - exp(-x), each to full relative precision.
 
     In real functions, by the tangent of the half angle: several times faster than complex expm1.
     """
-    exponent = root.real * -distance
-    size, tangent = np.exp(exponent), np.tan(root.imag * (distance / 2))
+    exponent = -x.real
+    size, tangent = np.exp(exponent), np.tan(0.5 * x.imag)
     sine = (size + size) * tangent / (1 + tangent * tangent)
     versine = tangent * sine
     decayed, lost = np.empty(sine.shape, complex), np.empty(sine.shape, complex)
-    decayed.real, decayed.imag = size - versine, -sine
-    lost.real, lost.imag = versine - np.expm1(exponent), sine
+    np.subtract(size, versine, out=decayed.real)
+    np.negative(sine, out=decayed.imag)
+    np.subtract(versine, np.expm1(exponent), out=lost.real)
+    lost.imag = sine
     return decayed, lost
 
 
@@ -156,8 +158,8 @@ def interior(shell: Shell, s: Complexes, inner: Complexes, outer: Complexes, dep
         return fed / (lower.conductance + upper.conductance + lower.outer_admittance + upper.inner_admittance)
     q = shifted(s, decay_rate)
     root, slowness, undisturbed = np.sqrt(q), 1 / np.sqrt(diffusivity), first * (1 / q)
-    from_inner, inner_lost = attenuation(root, below * slowness)
-    from_outer, outer_lost = attenuation(root, above * slowness)
+    from_inner, inner_lost = attenuation(root * (below * slowness))
+    from_outer, outer_lost = attenuation(root * (above * slowness))
     # 1 - exp(-2 x) for each part, and for the whole.
     inner_gap, outer_gap = inner_lost * (1 + from_inner), outer_lost * (1 + from_outer)
     whole_gap = inner_gap + from_inner * from_inner * outer_gap

@@ -10,8 +10,6 @@ if TYPE_CHECKING:
     from service.formats.picture import Picture
 
 MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "svg": "image/svg+xml", "png": "image/png"}
-# What writing each form adds to a request's cost; see `service.work`.
-COSTS = {"json": 0.0, "csv": 0.0005, "svg": 0.25, "png": 0.3}
 
 
 class Views(NamedTuple):
@@ -19,6 +17,11 @@ class Views(NamedTuple):
 
     table: Callable[[Spec, Answer], Table]
     draw: Callable[["Picture", Spec, Answer], None]
+
+
+def cost_as(form: str, cost: float) -> float:
+    """What a request that costs `cost` as JSON costs in this form; see `service.work`."""
+    return {"json": cost, "csv": 5 * cost}.get(form, cost + 0.3)
 
 
 def render(views: Views, form: str, spec: Spec, answer: Answer) -> bytes:

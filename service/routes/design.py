@@ -8,7 +8,7 @@ from service import examples
 from service.cautions import Caution, as_answers, cautions_about
 from service.formats.design import VIEWS
 from service.operation import Operation
-from service.parameters import Family, parameters_of, require_times, uptake_caution
+from service.parameters import Family, parameters_of, uptake_caution
 from service.schemas.base import Answer, Spec
 from service.schemas.decisions import DesignAnswer, DesignRequest
 from service.schemas.queries import FormatQuery
@@ -25,7 +25,7 @@ def _compute(spec: Spec, budget: float) -> Answer:
     from solver.analysis.space import Space
 
     family, targets = Family(spec, parameters_of(spec, "parameters"), budget), spec["targets"]
-    times = require_times(family, [target["time"] for target in targets], "/targets/{}/time")
+    times = family.convert.checked_times([target["time"] for target in targets], "/targets/{}/time")
     edges = (("min", -np.inf), ("max", np.inf))
     windows = Windows(*(np.array([target.get(edge, open_) for target in targets]) for edge, open_ in edges))
     last = times.max() or 1.0

@@ -6,13 +6,13 @@ import numpy as np
 
 from service import examples
 from service.cautions import Caution, as_answers
+from service.conversion import Converter
 from service.errors import Refusal
 from service.formats.similarity import VIEWS
 from service.operation import Operation
 from service.schemas.base import Answer, Spec
 from service.schemas.measured import SimilarityAnswer, SimilarityRequest
 from service.schemas.queries import FormatQuery
-from service.units import UNITS
 from solver.analysis import similarity
 from solver.arrays import Floats
 
@@ -24,8 +24,10 @@ _RAPID_SECONDS = 15 * 60
 
 
 def _compute(spec: Spec, _budget: float) -> Answer:
+    convert = Converter(spec)
     curves = [
-        [_by_time(unit, f"/{batch}/{index}/times") for index, unit in enumerate(spec[batch])] for batch in _BATCHES
+        [_by_time(unit, convert, f"/{batch}/{index}/times") for index, unit in enumerate(spec[batch])]
+        for batch in _BATCHES
     ]
     seen = [set(unit) for batch in curves for unit in batch]
     common = sorted(set.intersection(*seen))
@@ -48,7 +50,7 @@ def _compute(spec: Spec, _budget: float) -> Answer:
     else:
         detail = "A batch has a single curve, so its units cannot be resampled. Give each unit's curve for an interval."
         cautions.append(Caution("no_bootstrap", "/reference" if len(reference) == 1 else "/test", detail))
-    early = np.array(common) <= _RAPID_SECONDS / UNITS["time"][spec["units"]["time"]] * (1 + 1e-9)
+    early = np.array(common) <= _RAPID_SECONDS / convert.size["time"] * (1 + 1e-9)
     rapid = all(similarity.nearly_all_released(mean[early]).any() for mean in means)
     return {
         "f1": similarity.difference_factor(reference_mean, test_mean),
@@ -65,7 +67,8 @@ def _compute(spec: Spec, _budget: float) -> Answer:
     }
 
 
-def _by_time(unit: Spec, pointer: str) -> dict[float, float]:
+def _by_time(unit: Spec, convert: Converter, pointer: str) -> dict[float, float]:
+    convert.checked_times(unit["times"], pointer + "/{}")
     # Twelve digits, so that 0.1 + 0.2 and 0.3 are one time.
     pairs = zip(unit["times"], unit["released_fraction"], strict=True)
     points = [(float(f"{time:.12g}"), value) for time, value in pairs if time > 0]

@@ -30,8 +30,7 @@ def _compute(spec: Spec, budget: float) -> Answer:
     from solver.analysis.uncertainty import Distribution, draw, spread
 
     family = Family(spec, parameters_of(spec, "variations"), budget)
-    nominal = family.convert.formulation(family.base)
-    times = family.convert.times(spec, nominal, AUTOMATIC_TIMES)
+    times = family.convert.times(spec, family.nominal, AUTOMATIC_TIMES)
     seconds = ranges.TIME.grid("/times", family.convert.to_si(times, "time"))
     distributions = [
         Distribution(variation["distribution"], *_shape(variation, parameter, f"/variations/{index}"))
@@ -42,7 +41,7 @@ def _compute(spec: Spec, budget: float) -> Answer:
         draws = draw(distributions, family.valid, samples, spec["seed"])
         result = spread(family.model(times), draws, spec["percentiles"])
 
-    cautions = [*cautions_about(family.base, nominal, seconds), *uptake_caution(family.base)]
+    cautions = [*cautions_about(family.base, family.nominal, seconds), *uptake_caution(family.base)]
     if draws.rejected and (fault := family.last_fault):
         detail = (
             f"{draws.rejected} of {draws.rejected + samples} samples held a draw that makes no capsule, and were "

@@ -4,8 +4,7 @@ Only the event loop touches it, so it needs no lock.
 """
 
 import asyncio
-from collections.abc import Callable, Coroutine, Hashable
-from typing import Any
+from collections.abc import Awaitable, Callable, Hashable
 
 from cachetools import LRUCache
 
@@ -32,28 +31,29 @@ class ReplyCache:
         key = self._spellings.get(spelling)
         return None if key is None else self._replies.get(key)
 
-    async def get(
-        self, key: Hashable, spelling: Hashable, compute: Callable[[], Coroutine[Any, Any, Reply]]
-    ) -> tuple[Reply, bool]:
-        """The reply, and whether it came without computing."""
+    def get(self, key: Hashable, spelling: Hashable) -> Reply | None:
         self._spellings[spelling] = key
-        if (reply := self._replies.get(key)) is not None:
-            return reply, True
-        hit = key in self._in_flight
-        if not hit:
-            self._in_flight[key] = asyncio.create_task(self._fill(key, compute))
-        # One caller giving up must not cancel what others wait for.
-        return await asyncio.shield(self._in_flight[key]), hit
+        return self._replies.get(key)
 
-    async def _fill(self, key: Hashable, compute: Callable[[], Coroutine[Any, Any, Reply]]) -> Reply:
-        try:
-            reply = await compute()
-        finally:
-            del self._in_flight[key]
+    def put(self, key: Hashable, reply: Reply) -> Reply:
         if _bytes_held(reply) <= self._replies.maxsize:
             # The encoder's buffer can be several times its content; a copy is only what it counts.
             self._replies[key] = reply._replace(body=bytes(memoryview(reply.body)))
         return reply
+
+    async def compute_once(self, key: Hashable, compute: Callable[[], Awaitable[Reply]]) -> tuple[Reply, bool]:
+        """The reply, and whether another request was already computing it."""
+        shared = key in self._in_flight
+        if not shared:
+            self._in_flight[key] = asyncio.create_task(self._fill(key, compute))
+        # One caller giving up must not cancel what others wait for.
+        return await asyncio.shield(self._in_flight[key]), shared
+
+    async def _fill(self, key: Hashable, compute: Callable[[], Awaitable[Reply]]) -> Reply:
+        try:
+            return self.put(key, await compute())
+        finally:
+            del self._in_flight[key]
 
 
 def _bytes_held(reply: Reply) -> int:

@@ -1,6 +1,7 @@
 """Serves any operation: body, cache, work budget, queue and errors."""
 
 import hashlib
+from functools import partial
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -11,7 +12,7 @@ from service.operation import Operation, Reply
 from service.settings import Settings
 from service.web.body import Bodies, split
 from service.web.cache import ReplyCache
-from service.web.lanes import Lanes
+from service.web.lanes import INSTANT, Lanes
 from service.web.metrics import Metrics
 from service.web.negotiation import accepted_form, query_options
 from service.web.problems import ProblemResponse
@@ -48,11 +49,15 @@ class Dispatcher:
         reading = 0.005 + len(body) * _COST_OF_UPLOAD if operation.uploads else len(body) * _COST_OF_JSON
         job = await self.lanes.run(reading, lambda: operation.job(split(body, content_type, operation.uploads), query))
 
-        async def compute() -> Reply:
-            cost = operation.admit(job, form, self._budget)
-            return await self.lanes.run(cost, lambda: operation.reply(job, form, self._budget))
+        key = (operation.path, form, job.digest)
+        if reply := self._cache.get(key, spelling.digest()):
+            return self._response(operation, reply, form, hit=True)
 
-        reply, hit = await self._cache.get((operation.path, form, job.digest), spelling.digest(), compute)
+        cost, work = operation.admit(job, form, self._budget), partial(operation.reply, job, form, self._budget)
+        if cost < INSTANT:
+            reply, hit = self._cache.put(key, work()), False
+        else:
+            reply, hit = await self._cache.compute_once(key, partial(self.lanes.run, cost, work))
         self._metrics.cache_bytes.set(self._cache.bytes_held)
         return self._response(operation, reply, form, hit=hit)
 

@@ -15,7 +15,7 @@ from service.errors import Refusal
 Result = TypeVar("Result")
 
 # Estimated seconds. Below the first, handing work to a thread costs a good part of doing it.
-_INSTANT, _QUICK = 0.002, 0.1
+INSTANT, _QUICK = 0.002, 0.1
 _QUICK_QUEUE_FACTOR = 8
 
 
@@ -48,7 +48,7 @@ class Lanes:
         self._heavy = _Lane("heavy", 2, queue_size, gauge)
 
     async def run(self, cost: float, work: Callable[[], Result]) -> Result:
-        if cost < _INSTANT:
+        if cost < INSTANT:
             return work()
         return await (self._quick if cost < _QUICK else self._heavy).run(work)
 
