@@ -12,7 +12,10 @@ import solver
 from benchmarks import peers
 from benchmarks.timing import Task, ms, print_table, race, verdict
 from benchmarks.workload import COATED, FACTORS, RADII, TIMES, ours, paper_for_each, papers, request
+from service.answers import to_json
+from service.parsing import parse_json
 from service.routes import OPERATIONS
+from service.schemas.forward import BatchRequest
 from solver.arrays import Floats
 from tests.reference import high_precision, paper
 
@@ -69,6 +72,26 @@ def rivals() -> None:
             judged = verdict(ratio, target) if target else (f"{float(f'{ratio:.3g}'):g}x" if ratio != 1 else "", "", "")
             rows.append((work, name, ms(times[name]), f"{np.abs(task()[_CHECKED] - right).max():.0e}", *judged))
     print_table("The solver", ["work", "method", "time", "error", "ours is faster by", "target", "met"], rows)
+
+
+def floors() -> None:
+    """Parts that no tuning of the solver can remove."""
+    capsule, items = ours(), [request(*each) for each in FACTORS.T.tolist()]
+    profile = solver.profiles(capsule, TIMES, RADII).concentration
+    result = solver.release(ours(*FACTORS), TIMES)
+    curves = np.array([result.released_amount, result.released_fraction, result.fraction_of_final, result.release_rate])
+    body = orjson.dumps({"requests": items})
+    times = race(
+        {
+            "our curve at one time": lambda: solver.release_curve(capsule, TIMES[:1]),
+            "our profile at 100 times and one radius": lambda: solver.profiles(capsule, TIMES, RADII[:1]),
+            "orjson writing the profile's 20,000 numbers": lambda: to_json(profile),
+            "orjson writing the batch's 400,000 numbers": lambda: to_json(curves),
+            "parsing and validating the batch": lambda: BatchRequest.model_validate(parse_json(body)),
+        },
+        0.5,
+    )
+    print_table("Fixed costs", ["part", "time"], [(name, ms(taken)) for name, taken in times.items()])
 
 
 def scaling() -> None:

@@ -9,20 +9,24 @@ import service
 # isort: split
 import numpy as np
 
-from benchmarks import in_process, over_http
+from benchmarks import coverage, in_process, over_http, overload
 
 SECTIONS = {
     "solver": in_process.rivals,
     "http": over_http.latency,
+    "floors": in_process.floors,
     "throughput": over_http.throughput,
     "footprint": over_http.footprint,
     "scaling": in_process.scaling,
     "analyses": in_process.analyses,
 }
+# These take minutes, so they run only when named.
+ON_REQUEST = {"limits": overload.limits, "overload": overload.overload, "coverage": coverage.coverage}
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(SECTIONS):
-        sys.exit(f"No such section: {', '.join(sorted(unknown))}. There are: {', '.join(SECTIONS)}.")
+    known = SECTIONS | ON_REQUEST
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"No such section: {', '.join(sorted(unknown))}. There are: {', '.join(known)}.")
     print(f"spherelease {service.VERSION}, Python {platform.python_version()}, NumPy {np.__version__}")
     for name in sys.argv[1:] or SECTIONS:
-        SECTIONS[name]()
+        known[name]()

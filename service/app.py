@@ -1,6 +1,6 @@
 """Puts the application together."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import cache, partial
 from typing import Any
@@ -18,12 +18,10 @@ from service.answers import to_json
 from service.routes import OPERATIONS
 from service.settings import Settings
 from service.web import openapi
-from service.web.endpoint import Dispatcher
+from service.web.endpoint import Dispatcher, Handler
 from service.web.metrics import Metrics
 from service.web.middleware import KeyGuard, Observed, Unprefixed
 from service.web.problems import on_routing_error
-
-Handler = Callable[[Request], Awaitable[Response]]
 
 
 class _Application(FastAPI):
@@ -44,7 +42,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     app = _Application(openapi_url=None, lifespan=lifespan, redirect_slashes=False)
     for operation in OPERATIONS:
-        app.add_route(operation.path, partial(dispatcher.serve, operation), methods=["POST"], name=operation.name)
+        app.add_api_route(operation.path, dispatcher.endpoint(operation), methods=["POST"], name=operation.name)
     pages = _pages(settings, metrics)
     for path, handler in pages.items():
         app.add_route(path, handler, methods=["GET"])

@@ -128,7 +128,7 @@ def points(given: list[float] | Spec) -> Floats:
         if given["spacing"] == "log":
             return np.geomspace(start, stop, count)
         # Dividing last makes three tenths 0.3, where `np.linspace` gives 0.30000000000000004.
-        values = start + (stop - start) * np.arange(count, dtype=float) / max(count - 1, 1)
+        values: Floats = start + (stop - start) * np.arange(count, dtype=float) / max(count - 1, 1)
     values[-1] = stop
     return values
 

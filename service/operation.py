@@ -40,9 +40,9 @@ class Operation:
     """A POST route.
 
     Attributes:
-        compute: gives the answer's own fields, and `warnings`. It is told the work budget, for a
-            search whose cost shows only as it goes.
-        cost: estimates `compute`; see `service.work`.
+        compute: gives the answer's own fields, and `warnings`.
+        cost: estimates `compute`; see `service.work`. Both are told the work budget, for a search
+            whose cost shows only as it goes, or a batch whose items are refused one by one.
         read: replaces the default of reading the body as JSON of the `request` schema.
         uploads: the multipart fields that it takes, and what each holds.
         examples: title and request, by name.
@@ -55,7 +55,7 @@ class Operation:
     request: type[Schema] | None
     answer: type[Schema]
     compute: Callable[[Spec, float], Answer]
-    cost: Callable[[Spec], float]
+    cost: Callable[[Spec, float], float]
     query: type[Schema]
     read: Callable[[Parts, Spec], Job] | None = None
     uploads: Mapping[str, str] = field(default_factory=dict)
@@ -75,7 +75,7 @@ class Operation:
 
     def admit(self, job: Job, form: str, budget: float) -> float:
         """The job's cost, if it is within `budget`."""
-        cost = self.cost(job.spec)
+        cost = self.cost(job.spec, budget)
         require_within(budget, cost)
         return formats.cost_as(form, cost)
 

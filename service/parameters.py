@@ -20,6 +20,7 @@ from solver.errors import NoCurve
 from solver.ranges import TIME
 
 _FINE_TIMES = 61
+_CHANGE_THE_COST = {"geometric_sd", "d10", "d90", "polymer_degradation_rate"}
 _ONE_OF_TWO = {
     "thickness": "outer_radius",
     "outer_radius": "thickness",
@@ -121,12 +122,11 @@ class Family:
         """From rows of values to rows of release curves; NaN for a row that makes no capsule."""
         seconds, order = np.unique(self.convert.to_si(times, "time"), return_inverse=True)
         span = [float(times.min(where=times > 0, initial=times.max())), float(times.max())]
-        varied = {parameter.field for parameter in self.parameters}
+        cost_varies = any(parameter.field in _CHANGE_THE_COST for parameter in self.parameters)
 
         def curves(values: Floats) -> Floats:
-            # These numbers change the cost too.
-            heavy = varied & {"geometric_sd", "d10", "d90", "polymer_degradation_rate"}
-            work = Work.of(self.member(values.max(axis=0).tolist()) if heavy else self.base, span)
+            typical = self.member(np.sort(values, axis=0)[len(values) // 2].tolist()) if cost_varies else self.base
+            work = Work.of(typical, span)
             each = work.solving(len(seconds))
             self._spend(work.overhead() + len(values) * (each + 1e-8 * len(times)))
             result = np.full((len(values), len(seconds)), np.nan)

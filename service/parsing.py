@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from itertools import islice
 from typing import Any
 
 import orjson
@@ -12,7 +13,7 @@ from service.errors import MAX_FAULTS, Refusal, excerpt
 from service.schemas.base import Schema, Spec
 from service.text import decode
 
-# No object of any request has nearly this many; the cap keeps the list of faults short.
+# No schema has nearly this many fields, so what is kept of a larger object is still refused, but quickly.
 _MOST_KEYS = 50
 # A batch of the most requests, of a dozen layers each, has fewer.
 _MOST_CONTAINERS = 500_000
@@ -47,15 +48,13 @@ def parameter_hash(spec: Any) -> str:
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
-    if len(members) > _MOST_KEYS:
-        raise Refusal.at("", f"An object has over {_MOST_KEYS} keys, which none needs. Send series as lists.")
     if len(members) < len(pairs):
         members = {}
         for key, value in pairs:
             members[key] = Repeated() if key in members else value
     if None in members.values():
-        return {key: value for key, value in members.items() if value is not None}
-    return members
+        members = {key: value for key, value in members.items() if value is not None}
+    return dict(islice(members.items(), _MOST_KEYS)) if len(members) > _MOST_KEYS else members
 
 
 _DECODER = json.JSONDecoder(object_pairs_hook=_object)

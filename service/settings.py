@@ -28,7 +28,7 @@ class Settings(BaseSettings):
     api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
     cache_bytes: Annotated[int, Field(ge=0)] = 64 * 1024 * 1024
-    queue_size: Annotated[int, Field(ge=0)] = 16
+    queue_size: Annotated[int, Field(ge=0)] = 64
     work_budget: Annotated[float, Field(gt=0, allow_inf_nan=False)] = 20.0
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
 

@@ -16,7 +16,7 @@ from solver.arrays import blocks
 from solver.sizes import class_count
 
 _PER_SHELL = 3e-5
-_PER_ELEMENT = 1.2e-7
+_PER_ELEMENT = 8e-8
 _PER_LOOKUP = 6e-8
 PER_VALUE = 1.5e-7
 _NODES_PER_DECADE = 24
@@ -50,11 +50,11 @@ class Work(NamedTuple):
 
     def overhead(self) -> float:
         """What a call costs whatever the number of formulations in it."""
-        return (8 + self.shells) * _PER_SHELL * (4 if self.withdrawals else 1)
+        return (8 + self.shells) * _PER_SHELL * (2 if self.withdrawals else 1)
 
     def solving(self, times: int, quantities: int = 1) -> float:
         """One formulation, with `quantities` curves over `times`."""
-        elements = (self.shells * self.classes + quantities) * self.nodes * (4 if self.withdrawals else 1)
+        elements = (self.shells * self.classes + quantities) * self.nodes
         lookups = times * quantities * (1 + self.withdrawals) + self.withdrawals**2
         return elements * _PER_ELEMENT + lookups * _PER_LOOKUP
 
@@ -85,12 +85,16 @@ def chunks(count: int, cost_of_one: float) -> Iterator[slice]:
 
 def require_within(budget: float, cost: float) -> None:
     if cost > budget:
-        raise Refusal.at(
-            "",
-            f"This request is {cost / budget:.2g} times the work that one request may take. Split it, or use "
-            "fewer times, radii, layers, size classes, sampling times or samples; or have "
-            "SPHERELEASE_WORK_BUDGET raised.",
-        )
+        raise over_budget(budget, cost)
+
+
+def over_budget(budget: float, cost: float) -> Refusal:
+    return Refusal.at(
+        "",
+        f"This request is over the work that one may take ({cost:.3g} against {budget:g}). Split it, or use fewer "
+        "times, radii, layers, size classes, sampling times, parameters or samples; or have "
+        "SPHERELEASE_WORK_BUDGET raised.",
+    )
 
 
 def answer_cost(values: int, pointer: str, most: int = limits.ANSWER_VALUES) -> float:

@@ -1,7 +1,6 @@
 """The arrays among a model's numbers: how long they are, and the model for some of their members."""
 
 from collections.abc import Iterable
-from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -25,14 +24,18 @@ def array_lengths(parts: Iterable[object]) -> set[int]:
 
 
 def members_of(part: Any, chosen: slice) -> Any:
+    """Members of a valid batch are valid, so the copy is not checked again."""
     if isinstance(part, np.ndarray):
         return part[chosen]
     if isinstance(part, list | tuple):
         return [members_of(item, chosen) for item in part]
     if not hasattr(part, "__dataclass_fields__"):
         return part
-    given = {field.name: getattr(part, field.name) for field in fields(part) if field.init}
-    return replace(part, **{name: members_of(value, chosen) for name, value in zip(given, _values(given), strict=True)})
+    named, some = vars(part), object.__new__(type(part))
+    vars(some).update(zip(named, [members_of(value, chosen) for value in _values(named)], strict=True))
+    if "batch_size" in named:
+        vars(some)["batch_size"] = len(range(part.batch_size)[chosen])
+    return some
 
 
 def _values(named: dict[str, Any]) -> Iterable[Any]:

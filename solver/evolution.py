@@ -14,7 +14,7 @@ from solver.inversion import TERMS, Curves, Windows
 from solver.media import SAME_TIME
 from solver.scales import settling_time
 from solver.stack import Stack
-from solver.sweep import Solution, sweep
+from solver.sweep import Solution, emptied, sweep
 
 # Gives s F(s) for each quantity: (quantity, batch member, 1, node).
 Observer = Callable[[Solution], Complexes]
@@ -54,12 +54,18 @@ class Evolution:
         self._clock, self._events = Clock(stack.degradation_rate), stack.withdrawals.times
         self._members, self._latest = stack.members, span[1]
         windows = Windows.covering(*span)
-        self._own = _curves(stack, windows, observe)
-        self._final = self._own.final
-        if len(self._events):
-            self._unit = _curves(stack.emptied(), windows, observe)
-            self._steps = self._withdrawal_steps(stack, windows)
-            self._final = self._final + self._unit.final * self._steps.sum(axis=1, keepdims=True)
+        if not len(self._events):
+            (self._own,) = _curves(stack, windows, lambda solution: [observe(solution)])
+            self._final = self._own.final
+            return
+
+        def observe_all(solution: Solution) -> list[Complexes]:
+            both = solution, emptied(solution)
+            return [observer(each) for observer in (observe, observe_liquid) for each in both]
+
+        self._own, self._unit, *liquids = _curves(stack, windows, observe_all)
+        self._steps = self._withdrawal_steps(stack, *liquids)
+        self._final = self._own.final + self._unit.final * self._steps.sum(axis=1, keepdims=True)
 
     def keep(self, quantities: int) -> None:
         """Drops all but the first so many, which makes `at` cheaper."""
@@ -109,9 +115,11 @@ class Evolution:
         past = events < times[..., None] * (1 - SAME_TIME)
         return past, np.where(past, self._clock.elapsed(events, times[..., None]), 1)
 
-    def _withdrawal_steps(self, stack: Stack, windows: Windows) -> Floats:
-        """The step in the liquid's concentration at each withdrawal: (batch member or 1, withdrawal)."""
-        own, unit = (_curves(each, windows, observe_liquid) for each in (stack, stack.emptied()))
+    def _withdrawal_steps(self, stack: Stack, own: Curves, unit: Curves) -> Floats:
+        """The step in the liquid's concentration at each withdrawal: (batch member or 1, withdrawal).
+
+        `own` and `unit` are that concentration with no sampling, and after a unit step.
+        """
         events, share = self._events, column(stack.withdrawals.share)
         unsampled = own.at(self._clock.reading(np.maximum(events[None], _INSTANT)))[0, 0]
         unsampled = np.where(events == 0, by_member(stack.site.start), unsampled)
@@ -130,8 +138,8 @@ def observe_liquid(solution: Solution) -> Complexes:
     return (solution.s * solution.surface())[None]
 
 
-def _curves(stack: Stack, windows: Windows, observe: Observer) -> Curves:
+def _curves(stack: Stack, windows: Windows, observe: Callable[[Solution], list[Complexes]]) -> list[Curves]:
     s = windows.nodes()
     per_node = len(stack.shells) * stack.members * (1 if stack.shares is None else stack.shares.shape[1])
-    parts = [observe(sweep(stack, s[block])) for block in blocks(len(s), per_node, _BLOCK)]
-    return Curves(windows, (parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))[:, :, 0])
+    by_block = [observe(sweep(stack, s[block])) for block in blocks(len(s), per_node, _BLOCK)]
+    return [Curves(windows, np.concatenate(parts, axis=-1)[:, :, 0]) for parts in zip(*by_block, strict=True)]

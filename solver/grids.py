@@ -64,7 +64,7 @@ def automatic_radii(capsule: Capsule, *, until: float) -> Floats:
     # A thick core under many thin layers needs more than its share.
     even = np.linspace(0, edges[-1], _RADII_PER_REGION if count < _RADII_PER_REGION else 0)
     steps = [
-        shell.inner
+        float(shell.inner)
         for index, (before, shell) in enumerate(pairwise(stack.shells))
         if before.last is not None and before.last != shell.first and index not in stack.layer_ends
     ]

@@ -29,7 +29,7 @@ def initial_face(stack: Stack, index: int) -> InitialFace:
     ratio = partition * shell.diffusivity**0.5 / outer_effusivity
     balanced = (_own_flux(shell) + ratio * outer_flux) / (1 + ratio)
     in_contact = choose(jump == 0, balanced, choose(jump > 0, inf, -inf))
-    return InitialFace(inner, outer, choose(mass_transfer < PERFECT_CONTACT, mass_transfer * jump, in_contact))
+    return InitialFace(inner, outer, choose(mass_transfer < PERFECT_CONTACT, mass_transfer * jump, in_contact) + 0.0)
 
 
 def _own_flux(shell: Shell) -> Number:

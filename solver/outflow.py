@@ -13,7 +13,7 @@ from solver.batches import members_of
 from solver.evolution import Evolution, observe_liquid, span_of
 from solver.initial import initial_face
 from solver.milestones import find_milestones
-from solver.model import Capsule
+from solver.model import Capsule, Formulation
 from solver.noise import NOISE, tidy
 from solver.ranges import forbid
 from solver.released import as_divisor, final_amount, observe_released, released_amount, whole
@@ -21,7 +21,7 @@ from solver.scales import capacity, richest
 from solver.stack import Stack, mean_over_sizes, stack_of
 from solver.sweep import Solution
 
-_MEMBERS_AT_ONCE = 256
+_PARTICLES_AT_ONCE = 256
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -122,11 +122,12 @@ def _chunks(capsule: Capsule, times: ArrayLike) -> list[tuple[Capsule, Floats]]:
     grid = ranges.TIME.grid("/times", times, dimensions=2 if members else 1)
     forbid(grid.ndim == 2 and len(grid) != members, "/times", "Give one row for each batch member.")
     grid = grid.reshape(-1, grid.shape[-1])
-    if not members or members <= _MEMBERS_AT_ONCE:
+    classes = capsule.sizes._count() if isinstance(capsule, Formulation) and capsule.sizes else 1
+    if not members or members * classes <= _PARTICLES_AT_ONCE:
         return [(capsule, grid)]
     return [
         (members_of(capsule, chunk), grid if len(grid) == 1 else grid[chunk])
-        for chunk in blocks(members, 1, _MEMBERS_AT_ONCE)
+        for chunk in blocks(members, classes, _PARTICLES_AT_ONCE)
     ]
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from solver import ranges
-from solver.arrays import Floats, Number, table
+from solver.arrays import Floats, Number, greatest, table
 from solver.ranges import forbid
 
 # The quadrature's error, from its step and from its tails, is about exp(-_ERROR_EXPONENT).
@@ -37,6 +37,10 @@ class Sizes(ABC):
         forbid(self.applies_to not in ("particle", "core"), "/sizes/applies_to", "Use 'particle' or 'core'.")
 
     @abstractmethod
+    def _count(self) -> int:
+        """How many classes there are."""
+
+    @abstractmethod
     def _weighted_diameters(self) -> tuple[Floats, Floats]:
         """Diameters and their weights on `basis`, each (batch member, size class)."""
 
@@ -62,6 +66,9 @@ class Histogram(Sizes):
             ranges.WEIGHT.check(f"/sizes/weights/{index}", weight)
         forbid(sum(self.weights) < 1e-100, "/sizes/weights", "Give at least one weight above 0.")
 
+    def _count(self) -> int:
+        return len(self.diameters)
+
     def _weighted_diameters(self) -> tuple[Floats, Floats]:
         return table(self.diameters, 1).T, table(self.weights, 1).T
 
@@ -78,6 +85,9 @@ class LogNormal(Sizes):
         ranges.LENGTH.check("/sizes/median_diameter", self.median_diameter)
         ranges.GEOMETRIC_SD.check("/sizes/geometric_sd", self.geometric_sd)
 
+    def _count(self) -> int:
+        return class_count(greatest(self.geometric_sd))
+
     def _weighted_diameters(self) -> tuple[Floats, Floats]:
         # The trapezoid rule in ln(diameter) converges geometrically at every time, which
         # Gauss-Hermite does not for a wide distribution.
@@ -85,8 +95,7 @@ class LogNormal(Sizes):
         spread = np.log(geometric_sd)
         # Loads follow volume and shares follow number: cover both, whose medians lie 3 spreads apart.
         lowest = -_TAIL - (3 * spread if self.basis == "volume" else 0)
-        count = class_count(float(geometric_sd.max()))
-        scores = lowest + (2 * _TAIL + 3 * spread) * np.linspace(0, 1, count)
+        scores = lowest + (2 * _TAIL + 3 * spread) * np.linspace(0, 1, self._count())
         return median * np.exp(spread * scores), np.exp(-(scores**2) / 2)
 
 

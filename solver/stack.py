@@ -52,11 +52,6 @@ class Stack(NamedTuple):
         fields = rows.reshape(-1, 6, *rows.shape[1:]).swapaxes(0, 1)
         return Shell(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5] if graded else None)
 
-    def emptied(self) -> "Stack":
-        """The same capsule with no drug, in a medium of unit concentration."""
-        shells = [shell._replace(first=0.0, last=None) for shell in self.shells]
-        return self._replace(shells=shells, site=self.site._replace(start=1.0))
-
     def layer_starts(self) -> list[int]:
         return [0, *(end + 1 for end in self.layer_ends[:-1])]
 

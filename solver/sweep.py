@@ -13,6 +13,9 @@ from solver.arrays import Complexes, Number, anywhere
 from solver.shell import Circuit, Shell, circuit
 from solver.stack import SEAMLESS, Stack, mean_over_sizes
 
+# J and Y on one side of each shell's outer face.
+Sides = list[tuple[Complexes, Complexes]]
+
 # A capsule this near to equilibrium with its medium, relatively, is at equilibrium.
 _BALANCED = 1e-14
 
@@ -24,9 +27,8 @@ class Solution(NamedTuple):
     s: Complexes
     shells: Shell
     circuits: Circuit
-    # J and Y just inside each shell's outer face, and just outside it.
-    inside: list[tuple[Complexes, Complexes]]
-    outside: list[tuple[Complexes, Complexes]]
+    inside: Sides
+    outside: Sides
     # The amount leaving a mean particle in unit time.
     outflow: Complexes
     # The medium's side of the capsule's surface is c_0 + Z Q.
@@ -66,8 +68,25 @@ def sweep(stack: Stack, s: Complexes) -> Solution:
             passed = across / (across + admittance)
             source, admittance = passed * source, passed * admittance * face.partition
         outside.append((source, admittance))
+    return _closed(stack, s, shells, circuits, inside, outside)
 
-    shares = stack.shares
+
+def emptied(solution: Solution) -> Solution:
+    """The solution for the same capsule with no drug, in a medium of unit concentration: each Y stays."""
+    shells, none = solution.shells, np.zeros_like(solution.circuits.outer_source)
+    inside, outside = ([(none[0], each) for _, each in side] for side in (solution.inside, solution.outside))
+    return _closed(
+        solution.stack._replace(site=solution.stack.site._replace(start=1.0)),
+        solution.s,
+        shells._replace(first=0 * shells.first, last=None),
+        solution.circuits._replace(inner_source=none, outer_source=none),
+        inside,
+        outside,
+    )
+
+
+def _closed(stack: Stack, s: Complexes, shells: Shell, circuits: Circuit, inside: Sides, outside: Sides) -> Solution:
+    (source, admittance), shares = outside[-1], stack.shares
     if stack.medium._shared:
         source, admittance = mean_over_sizes(source, shares), mean_over_sizes(admittance, shares)
         shares = None

@@ -53,7 +53,7 @@ def reference_cases():
             yield case | {"name": f"{path.stem}: {case['name']}"}
 
 
-def random_case(seed, *, decades=1.0, media=("unstirred", "sink", "stirred"), decay=True):
+def random_case(seed, *, decades=1.0, media=("unstirred", "sink", "stirred"), decay=True):  # noqa: C901
     """An SI request. `decades` scales the contrasts: at 1, diffusivities span 9 orders of magnitude."""
     generator = np.random.default_rng(seed)
 

@@ -20,9 +20,10 @@ from service.schemas.base import Answer, Schema, Spec
 from service.schemas.forward import BatchAnswer, BatchRequest, ReleaseRequest
 from service.schemas.queries import NoQuery
 from service.schemas.units import Units
-from service.work import answer_cost, chunks, size_class
+from service.work import answer_cost, chunks, over_budget, size_class
 
 _FAULTS_PER_ITEM = 3
+_PER_ITEM = 5e-5
 
 
 class _Unchecked(Schema):
@@ -102,11 +103,16 @@ def _answers(specs: list[Spec]) -> list[Answer]:
     return [_answers([spec])[0] if bad else next(rest) for spec, bad in zip(specs, faulty, strict=True)]
 
 
-def _compute(spec: Spec, _budget: float) -> Answer:
+def _compute(spec: Spec, budget: float) -> Answer:
     items = spec["items"]
     results = list(items)
     for group in spec["groups"]:
-        for chunk in chunks(len(group), release_cost(items[group[0]].spec)[1]):
+        overhead, each = release_cost(items[group[0]].spec)
+        if overhead + each > budget:
+            for index in group:
+                results[index] = {"error": over_budget(budget, overhead + each).problem()}
+            continue
+        for chunk in chunks(len(group), each):
             jobs = [items[index] for index in group[chunk]]
             for index, job, answer in zip(group[chunk], jobs, _answers([job.spec for job in jobs]), strict=True):
                 whole = answer if "error" in answer else enveloped(answer, job.spec["units"], job.digest)
@@ -115,13 +121,14 @@ def _compute(spec: Spec, _budget: float) -> Answer:
     return {"results": results, "warnings": []}
 
 
-def _cost(spec: Spec) -> float:
-    cost, values = 1e-4 * len(spec["items"]), 0
+def _cost(spec: Spec, budget: float) -> float:
+    cost, values = _PER_ITEM * len(spec["items"]), 0
     for group in spec["groups"]:
         first = spec["items"][group[0]].spec
         overhead, each = release_cost(first)
-        cost += overhead + each * len(group)
-        values += len(group) * VALUES_PER_TIME * point_count(first.get("times"), AUTOMATIC_TIMES)
+        if overhead + each <= budget:
+            cost += overhead + each * len(group)
+            values += len(group) * VALUES_PER_TIME * point_count(first.get("times"), AUTOMATIC_TIMES)
     answer_cost(values, "/requests")
     return cost
 

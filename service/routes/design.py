@@ -102,7 +102,9 @@ OPERATION = Operation(
     answer=DesignAnswer,
     query=FormatQuery,
     compute=_compute,
-    cost=lambda spec: search_cost(spec, [target["time"] for target in spec["targets"]], len(spec["parameters"])),
+    cost=lambda spec, _budget: search_cost(
+        spec, [target["time"] for target in spec["targets"]], len(spec["parameters"])
+    ),
     examples=examples.DESIGN,
     views=VIEWS,
 )

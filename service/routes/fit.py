@@ -22,7 +22,7 @@ def _compute(spec: Spec, budget: float) -> Answer:
     return fit_answer(spec, budget)
 
 
-def _cost(spec: Spec) -> float:
+def _cost(spec: Spec, _budget: float) -> float:
     times = [time for observation in spec["observations"] for time in observation["times"]]
     return search_cost(spec, times, len(spec["parameters"])) + answer_cost(60 * len(times), "/observations")
 

@@ -32,7 +32,7 @@ def _compute(spec: Spec, _budget: float) -> Answer:
     }
 
 
-def _cost(spec: Spec) -> float:
+def _cost(spec: Spec, _budget: float) -> float:
     work, curves = Work.of(spec, spec.get("times")), len(spec["layers"]) + 5
     count = point_count(spec.get("times"), _AUTOMATIC_TIMES)
     return 2 * (work.overhead() + work.solving(count, curves)) + answer_cost(curves * count, "/times")

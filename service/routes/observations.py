@@ -21,7 +21,7 @@ def _read(parts: Parts, query: Spec) -> Job:
     return Job.of({"units": Units(time=reading["time_unit"]).model_dump(), "reading": reading})
 
 
-def _cost(spec: Spec) -> float:
+def _cost(spec: Spec, _budget: float) -> float:
     return answer_cost(3 * sum(len(each["times"]) for each in spec["reading"]["observations"]), "/file")
 
 

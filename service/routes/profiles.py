@@ -51,7 +51,7 @@ def _compute(spec: Spec, _budget: float) -> Answer:
     }
 
 
-def _cost(spec: Spec) -> float:
+def _cost(spec: Spec, _budget: float) -> float:
     work, layers = Work.of(spec, spec.get("times")), len(spec["layers"])
     times = point_count(spec.get("times"), _AUTOMATIC_TIMES)
     radii = point_count(spec.get("radii"), most_radii(layers, work.shells))

@@ -109,7 +109,7 @@ OPERATION = Operation(
     answer=ReleaseAnswer,
     query=FormatQuery,
     compute=lambda spec, _budget: release_answers(spec)[0],
-    cost=lambda spec: sum(release_cost(spec)),
+    cost=lambda spec, _budget: sum(release_cost(spec)),
     examples=examples.RELEASE,
     views=VIEWS,
 )

@@ -117,7 +117,7 @@ def _variation(batch: Floats) -> Floats:
     return variation
 
 
-def _cost(spec: Spec) -> float:
+def _cost(spec: Spec, _budget: float) -> float:
     units = [unit for batch in _BATCHES for unit in spec[batch]]
     points = sum(len(unit["times"]) for unit in units)
     longest = max(len(unit["times"]) for unit in units)

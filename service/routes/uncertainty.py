@@ -89,7 +89,7 @@ def _shape(variation: Spec, parameter: Parameter, pointer: str) -> tuple[float, 
     return parameter.given, variation["cv"]
 
 
-def _cost(spec: Spec) -> float:
+def _cost(spec: Spec, _budget: float) -> float:
     times, curves = (
         point_count(spec.get("times"), AUTOMATIC_TIMES),
         _samples(spec) * (len(spec["variations"]) + 2),

@@ -1,6 +1,7 @@
 """Serves any operation: body, cache, work budget, queue and errors."""
 
 import hashlib
+from collections.abc import Awaitable, Callable
 from functools import partial
 
 from starlette.requests import Request
@@ -17,24 +18,29 @@ from service.web.metrics import Metrics
 from service.web.negotiation import accepted_form, query_options
 from service.web.problems import ProblemResponse
 
-# Seconds a byte. A workbook is compressed, so a small one can hold much.
-_COST_OF_JSON, _COST_OF_UPLOAD = 2e-7, 3e-6
+Handler = Callable[[Request], Awaitable[Response]]
+
+# Estimated seconds to read a byte, and to open an upload: a small workbook can hold much.
+_COST_OF_BYTE, _COST_OF_UPLOAD = 2e-7, 0.3
 
 
 class Dispatcher:
     def __init__(self, settings: Settings, metrics: Metrics) -> None:
-        self.lanes = Lanes(settings.queue_size, metrics.queue)
+        self.lanes = Lanes(settings.queue_size, settings.work_budget, metrics.queue)
         self._cache = ReplyCache(settings.cache_bytes)
         self._bodies = Bodies()
         self._budget = settings.work_budget
         self._metrics = metrics
 
-    async def serve(self, operation: Operation, request: Request) -> Response:
-        try:
-            async with self._bodies.holding(request) as body:
-                return await self._answer(operation, request, body)
-        except Refusal as refusal:
-            return ProblemResponse(refusal)
+    def endpoint(self, operation: Operation) -> Handler:
+        async def serve(request: Request) -> Response:
+            try:
+                async with self._bodies.holding(request) as body:
+                    return await self._answer(operation, request, body)
+            except Refusal as refusal:
+                return ProblemResponse(refusal)
+
+        return serve
 
     async def _answer(self, operation: Operation, request: Request, body: bytes) -> Response:
         query_string, content_type = request.scope["query_string"], request.headers.get("content-type", "")
@@ -46,7 +52,7 @@ class Dispatcher:
         if reply := self._cache.by_spelling(spelling.digest()):
             return self._response(operation, reply, form, hit=True)
 
-        reading = 0.005 + len(body) * _COST_OF_UPLOAD if operation.uploads else len(body) * _COST_OF_JSON
+        reading = len(body) * _COST_OF_BYTE + (_COST_OF_UPLOAD if operation.uploads else 0)
         job = await self.lanes.run(reading, lambda: operation.job(split(body, content_type, operation.uploads), query))
 
         key = (operation.path, form, job.digest)

@@ -16,7 +16,9 @@ Result = TypeVar("Result")
 
 # Estimated seconds. Below the first, handing work to a thread costs a good part of doing it.
 INSTANT, _QUICK = 0.002, 0.1
-_QUICK_QUEUE_FACTOR = 8
+_QUICK_QUEUE_FACTOR, _BUDGETS_QUEUED = 4, 2
+# Threads share one interpreter lock, so more would add memory but little speed: add workers instead.
+_THREADS = 2
 
 
 def overloaded() -> Refusal:
@@ -24,33 +26,35 @@ def overloaded() -> Refusal:
 
 
 class _Lane:
-    def __init__(self, name: str, threads: int, queue_size: int, gauge: Gauge) -> None:
-        self.pool = ThreadPoolExecutor(threads, thread_name_prefix=name)
-        self._room = threads + queue_size
+    """Its queue is bounded in jobs, and in their cost, which bounds the wait."""
+
+    def __init__(self, name: str, queue_size: int, most_cost: float, gauge: Gauge) -> None:
+        self.pool = ThreadPoolExecutor(_THREADS, thread_name_prefix=name)
+        self._most_jobs, self._most_cost = _THREADS + queue_size, most_cost
+        self._costs: list[float] = []
         self._gauge = gauge.labels(name)
 
-    async def run(self, work: Callable[[], Result]) -> Result:
-        if not self._room:
+    async def run(self, cost: float, work: Callable[[], Result]) -> Result:
+        if len(self._costs) >= self._most_jobs or sum(self._costs) > self._most_cost:
             raise overloaded()
-        self._room -= 1
+        self._costs.append(cost)
         self._gauge.inc()
         try:
             return await asyncio.get_running_loop().run_in_executor(self.pool, work)
         finally:
-            self._room += 1
+            self._costs.remove(cost)
             self._gauge.dec()
 
 
 class Lanes:
-    def __init__(self, queue_size: int, gauge: Gauge) -> None:
-        # Threads share one interpreter lock, so more would add memory but little speed: add workers.
-        self._quick = _Lane("quick", 2, _QUICK_QUEUE_FACTOR * queue_size, gauge)
-        self._heavy = _Lane("heavy", 2, queue_size, gauge)
+    def __init__(self, queue_size: int, work_budget: float, gauge: Gauge) -> None:
+        self._quick = _Lane("quick", _QUICK_QUEUE_FACTOR * queue_size, work_budget, gauge)
+        self._heavy = _Lane("heavy", queue_size, _BUDGETS_QUEUED * work_budget, gauge)
 
     async def run(self, cost: float, work: Callable[[], Result]) -> Result:
         if cost < INSTANT:
             return work()
-        return await (self._quick if cost < _QUICK else self._heavy).run(work)
+        return await (self._quick if cost < _QUICK else self._heavy).run(cost, work)
 
     def close(self) -> None:
         for lane in (self._quick, self._heavy):

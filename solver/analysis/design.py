@@ -58,7 +58,7 @@ def _refine(clearances: Model, space: Space, start: Floats) -> Floats:
         return np.nan_to_num(values[0], nan=_NO_CAPSULE), jacobian
 
     downhill = -np.eye(len(space) + 1)[-1]
-    found = minimize(
+    found = minimize(  # type: ignore[call-overload]
         lambda x: -x[-1],
         np.append(start, linearised(tuple(start))[0].min()),
         jac=lambda _: downhill,

@@ -81,7 +81,7 @@ def _fit(equation: Equation, times: Floats, measured: Floats, weights: Floats) -
     some = slice(None, None, 1 + len(times) // 500)
     start = grid[:, np.sum(((curve(grid[..., None], some) - measured[some]) * weights[some]) ** 2, axis=1).argmin()]
     # MINPACK scales its steps by the starting point, so that is moved to 1.
-    offsets = leastsq(
+    offsets = leastsq(  # type: ignore[call-overload]
         lambda offset: (curve(start + offset - 1) - measured) * weights,
         np.ones(count),
         ftol=1e-14,

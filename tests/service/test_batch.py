@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import solver
-from tests.cases import PAPER, changed, random_case, random_experiment
+from tests.cases import PAPER, PAPER_AT_ONE_HOUR, changed, random_case, random_experiment
 from tests.harness import Client
 
 
@@ -79,3 +79,13 @@ def test_a_repeated_key_spoils_only_its_item(client):
 )
 def test_a_batch_that_is_empty_or_too_large(client, requests):
     assert client.fault("/v1/batch", {"requests": requests})["pointer"] == "/requests"
+
+
+def test_an_item_over_the_work_budget_or_full_of_keys_spoils_no_other(client):
+    sizes = {"kind": "histogram", "diameters": list(range(1, 1001)), "weights": [1] * 1000}
+    huge = PAPER | {"layers": PAPER["layers"][1:] * 1000, "sizes": sizes}
+    cluttered = PAPER | {f"key {index}": 1 for index in range(500)}
+    first, second, third = client.answer("/v1/batch", {"requests": [huge, cluttered, PAPER]})["results"]
+    assert "WORK_BUDGET" in first["error"]["detail"]
+    assert second["error"]["errors"][0]["pointer"] == "/key 0"
+    assert third["released_fraction"][0] == pytest.approx(PAPER_AT_ONE_HOUR)

@@ -70,9 +70,13 @@ def test_bounds_that_reach_past_a_neighbour_keep_the_capsule_valid(client):
 
 @pytest.mark.parametrize(
     ("changes", "pointer"),
-    [({"parameters": [{"path": "/burst_fraction"}]}, "/parameters/0/min"), ({"targets": [{"time": 1}]}, "/targets/0"),
-     ({"targets": [{"time": 1, "min": 80}]}, "/targets/0/min"), ({"targets": [{"time": 1e30, "min": 0.1}]}, "/targets/0/time")],
-)  # fmt: skip
+    [
+        ({"parameters": [{"path": "/burst_fraction"}]}, "/parameters/0/min"),
+        ({"targets": [{"time": 1}]}, "/targets/0"),
+        ({"targets": [{"time": 1, "min": 80}]}, "/targets/0/min"),
+        ({"targets": [{"time": 1e30, "min": 0.1}]}, "/targets/0/time"),
+    ],
+)
 def test_refusals(client, changes, pointer):
     request = changed(PAPER, times=None, parameters=[COATING], targets=[{"time": 1, "min": 0.1}]) | changes
     assert client.fault("/v1/design", request)["pointer"] == pointer

@@ -116,3 +116,17 @@ def test_a_full_queue_gives_503_while_small_requests_go_on(held):
     assert (refused.headers["retry-after"], refused.json()["status"]) == ("1", 503)
     assert all(name.startswith("heavy") for name in calls)
     assert metric(client, "spherelease_queue_jobs") == 0
+
+
+def test_the_queue_is_bounded_in_work_too(held):
+    gate, _ = held
+    largest = HEAVY | {"times": {"start": 0, "stop": 1, "count": 1000}}
+
+    async def run():
+        async with Client(work_budget=0.5).session() as session:
+            tasks = [asyncio.create_task(session.post("/v1/masses", json=numbered(largest, each))) for each in range(8)]
+            await until(lambda: sum(task.done() for task in tasks) == 5)
+            gate.set()
+            return sorted(response.status_code for response in await asyncio.gather(*tasks))
+
+    assert asyncio.run(run()) == [200] * 3 + [503] * 5

@@ -83,9 +83,16 @@ def test_a_fault_of_ours_is_a_problem_that_reveals_nothing(monkeypatch, caplog):
 
 @pytest.mark.parametrize(
     ("accept", "form"),
-    [("", "json"), ("*/*", "json"), ("text/html, image/gif, image/jpeg, *; q=.2, */*; q=.2", "json"), ("text/csv, */*", "csv"),
-     ("image/png, application/json", "json"), ("application/json;q=0.5, image/svg+xml", "svg"), ("image/png;q=0", "json")],
-)  # fmt: skip
+    [
+        ("", "json"),
+        ("*/*", "json"),
+        ("text/html, image/gif, image/jpeg, *; q=.2, */*; q=.2", "json"),
+        ("text/csv, */*", "csv"),
+        ("image/png, application/json", "json"),
+        ("application/json;q=0.5, image/svg+xml", "svg"),
+        ("image/png;q=0", "json"),
+    ],
+)
 def test_accept(accept, form):
     assert accepted_form(accept) == form
 
