@@ -9,7 +9,7 @@ serve: $(UV)
 	$(RUN) --no-dev spherelease serve $(ARGS)
 
 test: $(UV)
-	$(RUN) pytest $(ARGS)
+	$(RUN) pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: $(UV)
 	$(RUN) ruff check .

@@ -9,7 +9,7 @@ import service
 # isort: split
 import numpy as np
 
-from benchmarks import coverage, in_process, over_http, overload
+from benchmarks import accuracy, coverage, in_process, over_http, overload
 
 SECTIONS = {
     "solver": in_process.rivals,
@@ -21,7 +21,12 @@ SECTIONS = {
     "analyses": in_process.analyses,
 }
 # These take minutes, so they run only when named.
-ON_REQUEST = {"limits": overload.limits, "overload": overload.overload, "coverage": coverage.coverage}
+ON_REQUEST = {
+    "limits": overload.limits,
+    "overload": overload.overload,
+    "coverage": coverage.coverage,
+    "accuracy": accuracy.accuracy,
+}
 
 if __name__ == "__main__":
     known = SECTIONS | ON_REQUEST

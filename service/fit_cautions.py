@@ -6,14 +6,14 @@ import numpy as np
 
 from service.cautions import Caution
 from service.schemas.base import Answer, Spec
-from solver.analysis.goodness import Goodness, misfit_probability
+from solver.analysis.goodness import misfit
 from solver.analysis.space import Axis
 from solver.arrays import Floats
 
 _CORRELATED = 0.98
 _UNLIKELY = 0.02
 # As fractions: residuals too small to matter however systematic, and too large for measuring error.
-_TRIVIAL_RMSE, _LARGE_RMSE = 1e-4, 0.08
+_TRIVIAL, _LARGE = 1e-4, 0.05
 
 
 def about_parameters(parameters: list[Answer], axes: list[Axis], correlation: Floats) -> Iterator[Caution]:
@@ -43,16 +43,16 @@ def about_parameters(parameters: list[Answer], axes: list[Axis], correlation: Fl
 
 
 def about_residuals(
-    spec: Spec, formulation: Spec, times: Floats, residuals: Floats, weights: Floats, quality: Goodness
+    spec: Spec, formulation: Spec, times: Floats, residuals: Floats, weights: Floats
 ) -> Iterator[Caution]:
-    probability = misfit_probability(times, residuals, weights, len(spec["parameters"]))
-    systematic = probability < _UNLIKELY and quality.rmse > _TRIVIAL_RMSE
-    if systematic or quality.rmse > _LARGE_RMSE:
-        sign = "follow a pattern rather than scatter" if systematic else "are too large for measuring error"
+    probability, size = misfit(times, residuals, weights, len(spec["parameters"]))
+    systematic = probability < _UNLIKELY and size > _TRIVIAL
+    if systematic or size > _LARGE:
+        sign = "follow a pattern rather than scatter" if systematic else "are large for measuring error"
         yield Caution(
             "poor_fit",
             "/observations",
-            f"The model does not describe these data: the residuals ({100 * quality.rmse:.2g} points RMS) {sign}, "
+            f"The model does not describe these data: the residuals ({100 * size:.2g} points RMS) {sign}, "
             "so the limits may be too narrow. Check the medium, or fit burst_fraction, trapped_fraction or "
             "polymer_degradation_rate too.",
         )

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -96,3 +97,9 @@ def _wait_until_up(server):
                 return
             time.sleep(0.02)
     raise RuntimeError(f"The server did not start: {server.log.read_text()}")
+
+
+def fenced_blocks(page):
+    """The language and the text of each code block of a page."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)

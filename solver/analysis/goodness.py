@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, ndtr
 
 from solver.arrays import Floats, Mask
 
@@ -45,31 +45,26 @@ def weights_from(sd: Floats) -> tuple[Floats, Mask] | None:
     return 1 / np.where(negligible, np.median(sd[~negligible]), sd), negligible
 
 
-def misfit_probability(times: Floats, residuals: Floats, weights: Floats, parameters: int) -> float:
-    """How likely residuals this systematic are if the model is right and the errors independent.
+class Misfit(NamedTuple):
+    # Of residuals this systematic, if the model is right and the errors are independent.
+    probability: float
+    # The root mean square of each time's mean residual, which leaves out the scatter of replicates.
+    size: float
 
-    The smaller of a test for runs of one sign in time and, given replicates, the lack-of-fit F test.
-    """
+
+def misfit(times: Floats, residuals: Floats, weights: Floats, parameters: int) -> Misfit:
+    """The probability is the smaller of von Neumann's test, for residuals that follow their
+    neighbours in time, and, given replicates, the lack-of-fit F test."""
     _, group = np.unique(times, return_inverse=True)
-    means = np.bincount(group, weights**2 * residuals) / np.bincount(group, weights**2)
-    probability = _few_runs_probability(means[means != 0] > 0)
-    scatter = float(np.sum((weights * (residuals - means[group])) ** 2))
-    spare, repeats = len(means) - parameters, len(times) - len(means)
+    precision = np.bincount(group, weights**2)
+    means = np.bincount(group, weights**2 * residuals) / precision
+    scaled, count = means * np.sqrt(precision), len(means)
+    systematic, scatter = float(scaled @ scaled), float(np.sum((weights * (residuals - means[group])) ** 2))
+    probability = 1.0
+    if count > 2 and systematic > 0:
+        ratio = float(np.sum(np.diff(scaled) ** 2)) / systematic
+        probability = float(ndtr((ratio - 2) / math.sqrt(4 * (count - 2) / (count**2 - 1))))
+    spare, repeats = count - parameters, len(times) - count
     if spare > 0 and repeats > 0 and scatter > 0:
-        systematic = float(np.sum((weights * means[group]) ** 2))
         probability = min(probability, float(fdtrc(spare, repeats, systematic / spare / (scatter / repeats))))
-    return probability
-
-
-def _few_runs_probability(signs: Mask) -> float:
-    """Wald and Wolfowitz's exact distribution, on at most a few hundred of the signs."""
-    signs = signs[:: 1 + len(signs) // 300]
-    above, below = int(signs.sum()), int((~signs).sum())
-    if not above or not below:
-        return min(1.0, 2.0 ** (1 - len(signs)))
-    ways = sum(
-        math.comb(above - 1, (runs - 1) // 2) * math.comb(below - 1, runs // 2 - 1)
-        + math.comb(above - 1, runs // 2 - 1) * math.comb(below - 1, (runs - 1) // 2)
-        for runs in range(2, np.count_nonzero(signs[1:] != signs[:-1]) + 2)
-    )
-    return ways / math.comb(len(signs), above)
+    return Misfit(probability, float(np.sqrt(np.mean(means**2))))

@@ -161,6 +161,14 @@ def test_a_wrong_model_is_called_one(client):
     )
 
 
+def test_a_small_misfit_shows_by_its_pattern_or_against_replicates(client):
+    assert "poor_fit" in codes(client.answer("/v1/fit", asking(crank(2, 0.03), D)))
+    zigzag = crank(2, 0) + 0.02 * (-1) ** np.arange(11)
+    assert "poor_fit" not in codes(client.answer("/v1/fit", asking(zigzag, D)))
+    twice = asking([*(zigzag + 0.002), *(zigzag - 0.002)], D, times=[*TIMES, *TIMES])
+    assert "poor_fit" in codes(client.answer("/v1/fit", twice))
+
+
 def test_an_sd_of_zero_does_not_take_over(client):
     sd = [0.01, 0.02, 0.02, 0.02, 0.03, 0.02, 0.02, 0.02, 0.02, 0.02, 0.02]
     plain, spoilt = (

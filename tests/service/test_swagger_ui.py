@@ -1,8 +1,6 @@
 """A newcomer's first minutes in Swagger UI, in headless Chromium."""
 
 import json
-import os
-import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -20,9 +18,8 @@ OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTF
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no `chromium` on PATH to drive.")
+def browser(require):
+    chromium = require("chromium")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=[*OFFLINE, "--no-proxy-server"])
 

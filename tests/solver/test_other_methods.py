@@ -8,33 +8,16 @@ from numpy.testing import assert_allclose
 
 import solver
 from tests.cases import capsule_of, changed, random_case, random_experiment
-from tests.reference import finite_volume, high_precision, paper
+from tests.comparison import errors_of
+from tests.reference import finite_volume, paper
 
 
 @pytest.mark.parametrize(
     ("seed", "decades"), [*((seed, 1) for seed in [*range(20), 25, 139, 212]), (16, 2.5), (23, 2.5)]
 )
 def test_high_precision(seed, decades):
-    case = random_case(seed, decades=decades)
-    capsule, times, want = capsule_of(case), np.array(case["times"]), high_precision.solve(case)
-    release = solver.release(capsule, times, milestones=[0.5])
-    masses, profiles = solver.masses(capsule, times), solver.profiles(capsule, times, case["radii"])
-    amount = max(want["initial_load"], np.abs(want["layer_mass"]).max(), np.abs(want["released_amount"]).max())
-    area = 4 * np.pi * profiles.interface_radii[:, None] ** 2
-    for got, right in (
-        (release.released_amount, want["released_amount"]),
-        (release.release_rate * times, want["release_rate"] * times),
-        (masses.layers, want["layer_mass"]),
-        (profiles.flux * area * times, want["flux"] * area * times),
-    ):
-        assert_allclose(got, right, rtol=0, atol=3e-12 * amount)
-    richest = max(1, *(np.abs(want[name]).max() for name in ("concentration", "inner", "outer")))
-    for name in ("concentration", "inner", "outer"):
-        assert_allclose(getattr(profiles, name), want[name], rtol=0, atol=3e-12 * richest)
-    if want["medium_amount"] is None:
-        assert masses.medium is None
-    else:
-        assert_allclose(masses.medium, want["medium_amount"], rtol=3e-12, atol=3e-12 * amount)
+    errors = errors_of(random_case(seed, decades=decades))
+    assert all(error < 3e-12 for error in errors.values()), errors
 
 
 @pytest.mark.parametrize("seed", range(10))
