@@ -1,6 +1,7 @@
 # Needs only Python 3.11+ and make: uv goes into .tools/ and the locked packages into .venv/.
 PYTHON ?= python3
 UV := .tools/bin/uv
+export UV_PYTHON ?= $(shell $(PYTHON) -c 'import sys; print(sys.executable)')
 RUN := $(UV) run --locked
 
 .PHONY: serve test lint format bench openapi figures lint-deploy

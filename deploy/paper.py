@@ -4,12 +4,12 @@ import json
 import math
 from typing import Any
 
+from tests.cases import PAPER_AT_ONE_HOUR
 from tests.harness import ROOT
 
 REQUEST = json.loads((ROOT / "openapi/examples/release-coated.json").read_text())
-RELEASED_AT_ONE_HOUR = 0.19440778456724808
 
 
 def check_curve(answer: dict[str, Any]) -> None:
     released = answer["released_fraction"][answer["times"].index(1)]
-    assert math.isclose(released, RELEASED_AT_ONE_HOUR, rel_tol=1e-9), f"{released} is released at 1 h"
+    assert math.isclose(released, PAPER_AT_ONE_HOUR, rel_tol=1e-9), f"{released} is released at 1 h"

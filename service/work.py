@@ -107,7 +107,7 @@ def answer_cost(values: int, pointer: str, most: int = limits.ANSWER_VALUES) -> 
     return values * PER_VALUE
 
 
-def _extremes(times: list[float] | Spec) -> tuple[float, float]:
+def extremes(times: list[float] | Spec) -> tuple[float, float]:
     """The first time above 0, and the last."""
     if isinstance(times, list):
         return min(times) or min(filter(None, times), default=0), max(times)
@@ -118,7 +118,7 @@ def _extremes(times: list[float] | Spec) -> tuple[float, float]:
 def _decades(times: list[float] | Spec | None) -> float:
     if times is None:
         return 3 * _SEARCHED_DECADES
-    first, last = _extremes(times)
+    first, last = extremes(times)
     return min(math.log10(last / first), 42) if first else 0
 
 
@@ -126,7 +126,7 @@ def _degradation_decades(spec: Spec, times: list[float] | Spec | None) -> float:
     if times is None:
         return 0
     rate = spec["polymer_degradation_rate"] * UNITS["rate"][spec["units"]["rate"]]
-    return min(20.0, float(rate * _extremes(times)[1] * UNITS["time"][spec["units"]["time"]]) / math.log(10))
+    return min(20.0, float(rate * extremes(times)[1] * UNITS["time"][spec["units"]["time"]]) / math.log(10))
 
 
 def _classes(sizes: Spec | None) -> int:

@@ -55,19 +55,25 @@ def profiles(capsule: Capsule, times: ArrayLike, radii: ArrayLike) -> Profiles:
     inner, outer, interface_radii = values[count : 2 * count], values[2 * count : 3 * count], edges[ends + 1]
     evolution.keep(count)
     flux = evolution.at(grid, rates=True)[1, :, 0] / (4 * np.pi * interface_radii[:, None] ** 2)
+    ceiling = np.array([*affinities(stack), 1.0]) * richest(stack)
+    concentration, inner, outer = (
+        tidy(each, 0.0, most, most)
+        for each, most in (
+            (concentration, ceiling[index]),
+            (inner, ceiling[ends, None]),
+            (outer, ceiling[ends + 1, None]),
+        )
+    )
     if anywhere(at_start := grid[0] == 0):
         concentration[at_start] = _initial_concentration(stack, index, depth)
         initial = np.array([initial_face(stack, end) for end in stack.layer_ends]).T[..., None]
         inner[:, at_start], outer[:, at_start], flux[:, at_start] = initial
-
-    ceiling = np.array([*affinities(stack), 1.0]) * richest(stack)
-    inside, outside = ceiling[ends, None], ceiling[ends + 1, None]
     return Profiles(
         regions=np.searchsorted(ends, index),
-        concentration=tidy(concentration, 0.0, ceiling[index], ceiling[index]),
+        concentration=concentration,
         interface_radii=interface_radii,
-        inner=tidy(inner, 0.0, inside, inside),
-        outer=tidy(outer, 0.0, outside, outside),
+        inner=inner,
+        outer=outer,
         flux=flux,
     )
 

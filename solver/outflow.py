@@ -100,7 +100,7 @@ def _release(capsule: Capsule, grid: Floats, milestones: Sequence[float]) -> Rel
     return Release(
         initial_load=_for_each(capsule, np.full((1, 1), 1.0) * stack.load)[..., 0],
         released_amount=_for_each(capsule, amount),
-        released_fraction=_for_each(capsule, amount / load),
+        released_fraction=_for_each(capsule, np.where(grid, amount / load, stack.burst_fraction * (load / load))),
         fraction_of_final=_for_each(capsule, tidy(amount / as_divisor(final), 0.0, 1.0, 1.0)),
         release_rate=_for_each(capsule, rate),
         final_released_fraction=_for_each(capsule, final / load)[..., 0],

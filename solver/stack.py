@@ -41,8 +41,12 @@ class Stack(NamedTuple):
     members: int
     # These go by batch member, per mean particle.
     load: Number
-    burst: Number
+    burst_fraction: Number
     degradation_rate: Number
+
+    @property
+    def burst(self) -> Number:
+        return self.load * self.burst_fraction
 
     def all_shells(self) -> Shell:
         """The shells as arrays, with the shell as their first axis."""
@@ -106,7 +110,7 @@ def stack_of(capsule: Capsule) -> Stack:
         medium._withdrawals(),
         capsule.batch_size or 1,
         by_member(load),
-        by_member(load * burst_fraction),
+        by_member(burst_fraction),
         by_member(column(capsule.polymer_degradation_rate)),
     )
 

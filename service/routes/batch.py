@@ -20,7 +20,7 @@ from service.schemas.base import Answer, Schema, Spec
 from service.schemas.forward import BatchAnswer, BatchRequest, ReleaseRequest
 from service.schemas.queries import NoQuery
 from service.schemas.units import Units
-from service.work import answer_cost, chunks, over_budget, size_class
+from service.work import answer_cost, chunks, extremes, over_budget, size_class
 
 _FAULTS_PER_ITEM = 3
 _PER_ITEM = 5e-5
@@ -63,6 +63,8 @@ def _structure(spec: Spec) -> Hashable:
         ),
         point_count(spec["times"], 0),
         size_class(spec),
+        # Uptake is accurate relative to that at the array's last time, so that must be the member's own.
+        medium["initial_concentration"] and (extremes(spec["times"])[1], spec["polymer_degradation_rate"]),
         tuple(spec["milestones"]),
     )
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from service import examples
+from service import examples, limits
 from service.errors import Refusal
 from service.formats.fit import VIEWS
 from service.operation import Job, Operation, Parts
@@ -23,8 +23,12 @@ def _compute(spec: Spec, budget: float) -> Answer:
 
 
 def _cost(spec: Spec, _budget: float) -> float:
+    points = sum(len(observation["times"]) for observation in spec["observations"])
+    if points > limits.FITTED_POINTS:
+        detail = f"There are {points:,} points, and the limit is {limits.FITTED_POINTS:,}. Thin or average them."
+        raise Refusal.at("/observations", detail)
     times = [time for observation in spec["observations"] for time in observation["times"]]
-    return search_cost(spec, times, len(spec["parameters"])) + answer_cost(60 * len(times), "/observations")
+    return search_cost(spec, times, len(spec["parameters"])) + answer_cost(60 * points, "/observations")
 
 
 def _read_upload(parts: Parts, query: Spec) -> Job:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from service import examples
+from service import examples, limits
 from service.cautions import Caution, as_answers, cautions_about
 from service.conversion import point_count
 from service.errors import Refusal
@@ -16,8 +16,6 @@ from service.schemas.queries import FormatQuery
 from service.work import Work, answer_cost
 from solver import ranges
 
-# The curves of all samples are held at once.
-_MOST_VALUES = 25_000_000
 _FEW_SAMPLES = 256
 
 
@@ -94,10 +92,10 @@ def _cost(spec: Spec, _budget: float) -> float:
         point_count(spec.get("times"), AUTOMATIC_TIMES),
         _samples(spec) * (len(spec["variations"]) + 2),
     )
-    if curves * times > _MOST_VALUES:
+    if curves * times > limits.SAMPLED_VALUES:
         raise Refusal.at(
             "/samples",
-            f"samples x (variations + 2) x times is {curves * times:,}, and the limit is {_MOST_VALUES:,}. "
+            f"samples x (variations + 2) x times is {curves * times:,}, and the limit is {limits.SAMPLED_VALUES:,}. "
             "Use fewer samples or times.",
         )
     work = Work.of(spec, spec.get("times", [1, 1e6]))

@@ -8,13 +8,14 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from solver.analysis.space import Model, Space, slopes
-from solver.arrays import Floats
+from solver.arrays import Floats, blocks
 from solver.errors import NoCurve
 
 _MOST_STEPS = 60
 _MOST_ESCAPES = 5
 _SCREENING_STEPS = 12
 _NUDGE = 1e-6
+_RESIDUALS_AT_ONCE = 2_000_000
 # A sum of squares must fall by this share to count as better.
 _BETTER = 1e-7
 
@@ -38,8 +39,9 @@ class Problem:
         return (self._model(self.space.values(points)) - self._measured) * self._weights
 
     def squares(self, points: Floats) -> Floats:
-        squares: Floats = np.nan_to_num(np.sum(self.residuals(points) ** 2, axis=1), nan=np.inf, posinf=np.inf)
-        return squares
+        parts = blocks(len(points), len(self._measured), _RESIDUALS_AT_ONCE)
+        squares = np.concatenate([np.sum(self.residuals(points[part]) ** 2, axis=1) for part in parts])
+        return np.where(np.isnan(squares), np.inf, squares)
 
     def improves(self, squares: float, on: float) -> bool:
         return squares < on * (1 - _BETTER) - self.noise

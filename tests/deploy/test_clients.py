@@ -18,7 +18,7 @@ PROGRAMS = {
     "python": (sys.executable, sys.executable, "release.py"),
     "java": ("javac", "java", "Release.java"),
 }
-RELEASED = pytest.approx(paper.RELEASED_AT_ONE_HOUR, rel=1e-9)
+RELEASED = pytest.approx(paper.PAPER_AT_ONE_HOUR, rel=1e-9)
 
 
 @pytest.fixture(scope="module")

@@ -89,3 +89,10 @@ def test_an_item_over_the_work_budget_or_full_of_keys_spoils_no_other(client):
     assert "WORK_BUDGET" in first["error"]["detail"]
     assert second["error"]["errors"][0]["pointer"] == "/key 0"
     assert third["released_fraction"][0] == pytest.approx(PAPER_AT_ONE_HOUR)
+
+
+def test_early_uptake_keeps_its_accuracy_beside_late_uptake(client):
+    absorbing = changed(PAPER, layers__0__initial_concentration=0, medium__initial_concentration=1)
+    requests = [absorbing | {"times": [time]} for time in (1e-10, 1e-6)]
+    together = client.answer("/v1/batch", {"requests": requests})["results"][0]["released_amount"]
+    assert together == pytest.approx(client.answer("/v1/release", requests[0])["released_amount"], rel=1e-11, abs=0)

@@ -210,6 +210,11 @@ def test_each_empirical_model_finds_its_own_constants(client, name, curve, const
     [
         (asking([0.1, 0.2, 0.3], D, BURST, times=[1, 2, 3]), "/observations", "at least 4"),
         (asking([0.1, 0.2, 0.3], D, times=[0, 0, 0]), "/observations", "above 0"),
+        (
+            changed(asking([], D), observations=[{"times": [1] * 9000, "released_fraction": [0] * 9000}] * 3),
+            "/observations",
+            "20,000",
+        ),
         (asking([0.5] * 11, D), "/observations", "the same"),
         (asking(100 * noisy(), D), "/observations/0", "100"),
         (asking(noisy()[1:], D), "/observations/0", "one for each"),

@@ -48,3 +48,12 @@ def test_a_result_at_a_sampling_time_is_before_the_withdrawal():
     assert liquid[0] == pytest.approx(0.5 * 4 / 3 * np.pi / 10)
     assert liquid[3] == pytest.approx(liquid[2]) != 0
     assert liquid[[1, 4]] == pytest.approx([0, 0], abs=1e-5)
+
+
+def test_no_rounding_touches_the_initial_state():
+    for number in range(1, 100):
+        case = changed(PAPER, layers__0__partition=number, layers__0__outer_radius=1 + number / 7)
+        assert solver.profiles(capsule_of(case), [0], [0]).concentration[0, 0] == 1
+        assert (
+            solver.release(capsule_of(case | {"burst_fraction": number / 100}), [0]).released_fraction == number / 100
+        )
