@@ -118,12 +118,12 @@ def _setup(spec: Spec, formulation: solver.Formulation) -> Iterator[Caution]:
             "only the capsule, limits the release. For sink conditions use more liquid or fewer particles.",
             small,
         )
-    if sizes and "outer_radius" in medium:
+    if "median_diameter" in sizes and "outer_radius" in medium:
         yield Caution(
-            "outer_radius_follows_size",
+            "sizes_reach_outer_radius",
             "/medium/outer_radius",
-            "With a size distribution, the medium's outer radius follows each particle as an outer shell "
-            "would: it scales with the particle, or keeps its distance from a coated core.",
+            "A log-normal distribution has no largest size. Any particles that reach this radius, under 1 % by "
+            "volume, are taken to be in a sink, and the curve is uncertain by up to their share. A histogram is exact.",
         )
     if "d10" in sizes:
         skew = sizes["d10"] * sizes["d90"] / sizes["median_diameter"] ** 2

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from solver import ranges, shell
-from solver.arrays import Complexes, Floats, Number, anywhere, column
+from solver.arrays import Complexes, Floats, Number, anywhere, column, larger
 from solver.ranges import forbid
 
 # Times this close, relatively, are one time: a grid and a typed list may round it differently.
@@ -23,9 +23,6 @@ class Site(NamedTuple):
     mean_volume: Number
     # The medium's concentration at time 0, any burst included.
     start: Number
-    # A radius r given for the nominal particle lies at stretch x r + shift for each size class.
-    stretch: Number = 1.0
-    shift: Number = 0.0
 
 
 class Withdrawals(NamedTuple):
@@ -184,8 +181,8 @@ class Stirred(Medium):
 class Unstirred(Medium):
     """A still medium of `diffusivity` [m2/s], which clears the drug at `decay_rate` [1/s].
 
-    It is semi-infinite, or held at its initial concentration at `outer_radius` [m]. Under a size
-    distribution that radius follows each particle as an outer shell would.
+    It is semi-infinite, or held at its initial concentration at `outer_radius` [m] from
+    the centre of a particle, whatever its size.
     """
 
     diffusivity: Number
@@ -203,11 +200,13 @@ class Unstirred(Medium):
             forbid(
                 self.outer_radius <= capsule_radius * (1 + 1e-12),
                 "/medium/outer_radius",
-                "This is measured from the capsule's centre, so it must exceed the capsule's radius.",
+                "This is measured from the capsule's centre, so it must exceed the capsule's radius. With sizes, "
+                "that is the largest class's, or a log-normal distribution's 99th percentile by volume.",
             )
 
     def _as_shell(self, site: Site, outer_radius: Number) -> shell.Shell:
-        thickness = site.stretch * (column(outer_radius) - (site.radius - site.shift) / site.stretch)
+        # The far tail of a log-normal distribution passes any radius. Such particles are in a sink.
+        thickness = larger(column(outer_radius) - site.radius, 1e-15 * site.radius)
         return shell.Shell(site.radius, thickness, column(self.diffusivity), column(self.decay_rate), site.start)
 
     def _closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:

@@ -109,8 +109,12 @@ class Capsule:
         for index, layer in enumerate(self.layers):
             layer._check(f"/layers/{index}")
         self._check_partitions()
-        self.medium._check(sum(layer.thickness for layer in self.layers))
+        self.medium._check(self._checked_radius())
         self._check_degradation()
+
+    def _checked_radius(self) -> Number:
+        """The radius for which the medium must leave room."""
+        return sum(layer.thickness for layer in self.layers)
 
     def _check_partitions(self) -> None:
         product: Number = 1.0
@@ -164,8 +168,13 @@ class Formulation(Capsule):
             "/trapped_fraction",
             "burst_fraction and trapped_fraction add up to more than 1. Lower one of them.",
         )
-        if self.sizes is not None:
-            self.sizes._check()
+
+    def _checked_radius(self) -> Number:
+        if self.sizes is None:
+            return super()._checked_radius()
+        self.sizes._check()
+        coat = sum(layer.thickness for layer in self.layers[1:]) if self.sizes.applies_to == "core" else 0.0
+        return self.sizes._large_diameter() / 2 + coat
 
 
 def require_one_particle(capsule: Capsule) -> None:

@@ -4,12 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
 
 from solver import ranges
-from solver.arrays import Floats, Number, greatest, table
+from solver.arrays import Floats, Number, greatest, larger, table
 from solver.ranges import forbid
 
 # The quadrature's error, from its step and from its tails, is about exp(-_ERROR_EXPONENT).
@@ -17,6 +18,8 @@ _ERROR_EXPONENT = 30.0
 _TAIL = math.sqrt(2 * _ERROR_EXPONENT)
 # A release curve is analytic in ln(diameter) within pi / 4 of the real axis.
 _STRIP = 0.75
+# The 99th percentile of the standard normal distribution.
+_Z99 = 2.3263
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +38,10 @@ class Sizes(ABC):
     def _check(self) -> None:
         forbid(self.basis not in ("volume", "number"), "/sizes/basis", "Use 'volume' or 'number'.")
         forbid(self.applies_to not in ("particle", "core"), "/sizes/applies_to", "Use 'particle' or 'core'.")
+
+    @abstractmethod
+    def _large_diameter(self) -> Number:
+        """One that all, or nearly all, of the particles stay within."""
 
     @abstractmethod
     def _count(self) -> int:
@@ -66,6 +73,10 @@ class Histogram(Sizes):
             ranges.WEIGHT.check(f"/sizes/weights/{index}", weight)
         forbid(sum(self.weights) < 1e-100, "/sizes/weights", "Give at least one weight above 0.")
 
+    def _large_diameter(self) -> Number:
+        pairs = zip(self.diameters, self.weights, strict=True)
+        return reduce(larger, (diameter * (weight > 0) for diameter, weight in pairs))
+
     def _count(self) -> int:
         return len(self.diameters)
 
@@ -84,6 +95,11 @@ class LogNormal(Sizes):
         super()._check()
         ranges.LENGTH.check("/sizes/median_diameter", self.median_diameter)
         ranges.GEOMETRIC_SD.check("/sizes/geometric_sd", self.geometric_sd)
+
+    def _large_diameter(self) -> Number:
+        score = _Z99 + (3 * np.log(self.geometric_sd) if self.basis == "number" else 0)
+        diameter: Number = self.median_diameter * self.geometric_sd**score
+        return diameter
 
     def _count(self) -> int:
         return class_count(greatest(self.geometric_sd))

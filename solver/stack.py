@@ -68,8 +68,6 @@ def stack_of(capsule: Capsule) -> Stack:
     burst_fraction: Number = 0.0
     mobile: Number = 1.0
     thicknesses, shares = [column(layer.thickness) for layer in capsule.layers], None
-    stretch: Number = 1.0
-    shift: Number = 0.0
     if isinstance(capsule, Formulation):
         burst_fraction = column(capsule.burst_fraction)
         mobile = larger(1 - burst_fraction - column(capsule.trapped_fraction), 0.0)
@@ -79,7 +77,7 @@ def stack_of(capsule: Capsule) -> Stack:
                 stretch = diameters / (2 * sum(thicknesses))
                 thicknesses = [thickness * stretch for thickness in thicknesses]
             else:
-                shift, thicknesses[0] = diameters / 2 - thicknesses[0], diameters / 2
+                thicknesses[0] = diameters / 2
 
     shells, faces, layer_ends = [], [], []
     radius: Number = 0.0
@@ -97,7 +95,7 @@ def stack_of(capsule: Capsule) -> Stack:
 
     medium, load = capsule.medium, mean_over_sizes(load, shares)
     mean_volume = mean_over_sizes(4 / 3 * pi * radius**3, shares)
-    site = Site(radius, mean_volume, column(medium.initial_concentration), stretch, shift)
+    site = Site(radius, mean_volume, column(medium.initial_concentration))
     if anywhere(burst_fraction != 0):
         site = site._replace(start=site.start + load * burst_fraction / medium._volume(site))
     return Stack(

@@ -63,7 +63,8 @@ class UnstirredMedium(_Medium):
     decay_rate: NonNegative = 0.0
     """First-order clearance [rate unit]."""
     outer_radius: Positive | None = None
-    """Where the medium is held at its initial concentration. Default: nowhere [length unit]."""
+    """From a particle's centre to where the medium is held at its initial concentration. Default: nowhere
+    [length unit]."""
 
 
 class SinkMedium(_Medium):

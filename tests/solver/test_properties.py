@@ -113,13 +113,23 @@ def test_one_size_class_is_no_distribution(applies_to, diameter, medium):
         assert_allclose(got.released_amount, want, rtol=1e-11)
 
 
-@pytest.mark.parametrize(("applies_to", "diameter", "cut_off"), [("particle", 6.8, 6), ("core", 6, 4.5)])
-def test_a_cut_off_follows_the_particle(applies_to, diameter, cut_off):
-    sizes = {"kind": "histogram", "diameters": [diameter], "weights": [1], "applies_to": applies_to}
-    sized = changed(PAPER, medium__outer_radius=3, sizes=sizes)
-    shell = 0.4 if applies_to == "particle" else 0.2
-    large = changed(PAPER, medium__outer_radius=cut_off, layers__0__outer_radius=3, layers__1__thickness=shell)
+@pytest.mark.parametrize(("applies_to", "diameter", "shell"), [("particle", 6.8, 0.4), ("core", 6, 0.2)])
+def test_a_cut_off_stays_where_it_is_whatever_the_size(applies_to, diameter, shell):
+    sizes = {"kind": "histogram", "diameters": [diameter, 50], "weights": [1, 0], "applies_to": applies_to}
+    sized = changed(PAPER, medium__outer_radius=4, sizes=sizes)
+    large = changed(PAPER, medium__outer_radius=4, layers__0__outer_radius=3, layers__1__thickness=shell)
     assert_allclose(*(solver.release_curve(capsule_of(each), [1e4, 1e5]) for each in (sized, large)), rtol=1e-11)
+    with pytest.raises(solver.InvalidInput, match="largest class"):
+        capsule_of(changed(sized, medium__outer_radius=3.1))
+
+
+def test_a_cut_off_lies_between_the_endless_medium_and_the_sink_for_lognormal_sizes():
+    sized = PAPER | {"sizes": {"kind": "lognormal", "median_diameter": 3.4, "geometric_sd": 1.6}}
+    media = PAPER["medium"], PAPER["medium"] | {"outer_radius": 8}, {"kind": "sink"}
+    curves = [solver.release_curve(capsule_of(sized | {"medium": medium}), [1e4, 1e5]) for medium in media]
+    assert np.all(np.diff(curves, axis=0) > 0)
+    with pytest.raises(solver.InvalidInput, match="99th"):
+        capsule_of(changed(sized, medium__outer_radius=5))
 
 
 def test_a_capsule_at_equilibrium_stays_put():
