@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from solver import ranges
-from solver.arrays import Floats, Number, greatest, larger, table
+from solver.arrays import Floats, Number, choose, greatest, larger, table
 from solver.ranges import forbid
 
 # The quadrature's error, from its step and from its tails, is about exp(-_ERROR_EXPONENT).
@@ -75,7 +75,7 @@ class Histogram(Sizes):
 
     def _large_diameter(self) -> Number:
         pairs = zip(self.diameters, self.weights, strict=True)
-        return reduce(larger, (diameter * (weight > 0) for diameter, weight in pairs))
+        return reduce(larger, (choose(weight > 0, diameter, 0.0) for diameter, weight in pairs))
 
     def _count(self) -> int:
         return len(self.diameters)
