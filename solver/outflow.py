@@ -97,10 +97,11 @@ def _release(capsule: Capsule, grid: Floats, milestones: Sequence[float]) -> Rel
         liquid = np.where(grid, values[1], by_member(stack.site.start))
         liquid = _for_each(capsule, tidy(liquid, 0.0, inf, by_member(richest(stack))))
     load = as_divisor(stack.load)
+    at_start = np.where(stack.load > 0, stack.burst_fraction, np.nan)
     return Release(
-        initial_load=_for_each(capsule, np.full((1, 1), 1.0) * stack.load)[..., 0],
+        initial_load=_for_each(capsule, np.reshape(stack.load, (-1, 1)))[..., 0],
         released_amount=_for_each(capsule, amount),
-        released_fraction=_for_each(capsule, np.where(grid, amount / load, stack.burst_fraction * (load / load))),
+        released_fraction=_for_each(capsule, np.where(grid, amount / load, at_start)),
         fraction_of_final=_for_each(capsule, tidy(amount / as_divisor(final), 0.0, 1.0, 1.0)),
         release_rate=_for_each(capsule, rate),
         final_released_fraction=_for_each(capsule, final / load)[..., 0],
