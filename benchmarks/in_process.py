@@ -76,9 +76,9 @@ def rivals() -> None:
 
 def floors() -> None:
     """Parts that no tuning of the solver can remove."""
-    capsule, items = ours(), [request(*each) for each in FACTORS.T.tolist()]
+    capsule, batch, items = ours(), ours(*FACTORS), [request(*each) for each in FACTORS.T.tolist()]
     profile = solver.profiles(capsule, TIMES, RADII).concentration
-    result = solver.release(ours(*FACTORS), TIMES)
+    result = solver.release(batch, TIMES)
     curves = np.array([result.released_amount, result.released_fraction, result.fraction_of_final, result.release_rate])
     body = orjson.dumps({"requests": items})
     times = race(
@@ -87,6 +87,9 @@ def floors() -> None:
             "our profile at 100 times and one radius": lambda: solver.profiles(capsule, TIMES, RADII[:1]),
             "orjson writing the profile's 20,000 numbers": lambda: to_json(profile),
             "orjson writing the batch's 400,000 numbers": lambda: to_json(curves),
+            "solving the batch, with rates and milestones": lambda: solver.release(
+                batch, TIMES, milestones=[0.1, 0.5, 0.8, 0.9]
+            ),
             "parsing and validating the batch": lambda: BatchRequest.model_validate(parse_json(body)),
         },
         0.5,

@@ -35,6 +35,8 @@ class Usual(NamedTuple):
     too_high: str
 
     def cautions(self, value: Any, pointer: str) -> list[Caution]:
+        if type(value) is float and self.low <= value <= self.high:
+            return []
         low, high = (value > 0) & (value < self.low), (value > self.high) & (value < np.inf)
         if not anywhere(low | high):
             return []

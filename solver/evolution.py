@@ -139,7 +139,9 @@ def observe_liquid(solution: Solution) -> Complexes:
 
 
 def _curves(stack: Stack, windows: Windows, observe: Callable[[Solution], list[Complexes]]) -> list[Curves]:
-    s = windows.nodes()
+    s = windows.nodes()[None, None]
     per_node = len(stack.shells) * stack.members * (1 if stack.shares is None else stack.shares.shape[1])
-    by_block = [observe(sweep(stack, s[block])) for block in blocks(len(s), per_node, _BLOCK)]
+    if s.size * per_node <= _BLOCK:
+        return [Curves(windows, transforms[:, :, 0]) for transforms in observe(sweep(stack, s))]
+    by_block = [observe(sweep(stack, s[..., block])) for block in blocks(s.size, per_node, _BLOCK)]
     return [Curves(windows, np.concatenate(parts, axis=-1)[:, :, 0]) for parts in zip(*by_block, strict=True)]

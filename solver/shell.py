@@ -25,13 +25,14 @@ _SMALL, _TERMS = 0.4, 8
 _SLIVER = 1e-36
 
 
-def _series(j: int) -> list[complex]:
+def _series(j: int) -> list[Complexes]:
     """p_j in powers of x^2, highest first: j! sum x^2n / (2n + j + 2)!, divided by sinh(x) / x."""
     terms: list[float] = []
     for n in range(_TERMS):
         carried = sum(term / factorial(2 * (n - m) + 1) for m, term in enumerate(terms))
         terms.append(factorial(j) / factorial(2 * n + j + 2) - carried)
-    return [complex(term) for term in reversed(terms)]
+    # NumPy converts a Python number anew at each use.
+    return [np.array(term, complex) for term in reversed(terms)]
 
 
 _SERIES = _series(1), _series(2)
@@ -91,8 +92,8 @@ def circuit(shell: Shell, s: Complexes) -> Circuit:
     a, d, diffusivity, decay_rate, first, last = shell
     b, q = a + d, shifted(s, decay_rate)
     transmission, p0, p1, *p2 = _moments(np.sqrt(q) * (d / np.sqrt(diffusivity)), last is not None)
-    ad, bd, dp1 = a * d, b * d, d * p1
-    inner_volume, outer_volume = ad * (a * p0 + dp1), bd * (b * p0 - dp1)
+    ad, bd = a * d, b * d
+    inner_volume, outer_volume = ad * a * p0 + ad * d * p1, bd * b * p0 - bd * d * p1
     inner_source, outer_source = inner_volume * first, outer_volume * shell.initial_outside()
     if last is not None:
         inner_source += ad * (last - first) * (a * p1 + d * p2[0])
@@ -104,10 +105,10 @@ def circuit(shell: Shell, s: Complexes) -> Circuit:
 def _moments(x: NDArray[Any], with_second: bool) -> list[Complexes]:
     """g, p_0, p_1 and, if asked for, p_2."""
     decayed, lost = attenuation(x)
-    inverse, reach = np.reciprocal(x), np.reciprocal(lost * (1 + decayed))
-    transmission, p0 = 2 * x * decayed * reach, (lost * reach) * (lost * inverse)
+    inverse, reach = np.reciprocal(x), np.reciprocal(lost + lost * decayed)
+    transmission, p0 = (x + x) * (decayed * reach), (lost * reach) * (lost * inverse)
     small = np.abs(x) < _SMALL
-    near_zero = x[small] ** 2
+    near_zero = np.square(x[small])
     inverse[small] = 0
     inverse *= inverse
     moments = [transmission, p0, (1 - transmission) * inverse]

@@ -51,10 +51,10 @@ class Stack(NamedTuple):
     def all_shells(self) -> Shell:
         """The shells as arrays, with the shell as their first axis."""
         graded = any(shell.last is not None for shell in self.shells)
-        numbers = [number for shell in self.shells for number in (*shell[:5], shell.initial_outside())]
-        rows = table(numbers, 3)
-        fields = rows.reshape(-1, 6, *rows.shape[1:]).swapaxes(0, 1)
-        return Shell(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5] if graded else None)
+        by_field = zip(*((*shell[:5], shell.initial_outside()) for shell in self.shells), strict=True)
+        rows = table([number for field in by_field for number in field], 3)
+        inner, thickness, diffusivity, decay_rate, first, last = rows.reshape(6, -1, *rows.shape[1:])
+        return Shell(inner, thickness, diffusivity, decay_rate, first, last if graded else None)
 
     def layer_starts(self) -> list[int]:
         return [0, *(end + 1 for end in self.layer_ends[:-1])]
