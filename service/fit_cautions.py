@@ -43,7 +43,7 @@ def about_parameters(parameters: list[Answer], axes: list[Axis], correlation: Fl
 
 
 def about_residuals(
-    spec: Spec, formulation: Spec, times: Floats, residuals: Floats, weights: Floats
+    spec: Spec, formulation: Spec, times: Floats, measured: Floats, residuals: Floats, weights: Floats
 ) -> Iterator[Caution]:
     probability, size = misfit(times, residuals, weights, len(spec["parameters"]))
     systematic = probability < _UNLIKELY and size > _TRIVIAL
@@ -56,7 +56,7 @@ def about_residuals(
             "so the limits may be too narrow. Check the medium, or fit burst_fraction, trapped_fraction or "
             "polymer_degradation_rate too.",
         )
-    if formulation["burst_fraction"] > 0 and np.any((times == 0) & (residuals == -formulation["burst_fraction"])):
+    if formulation["burst_fraction"] > 0 and np.any((times == 0) & (measured == 0)):
         yield Caution(
             "zero_point_against_burst",
             "/observations",

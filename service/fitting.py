@@ -40,7 +40,7 @@ def fit_answer(spec: Spec, budget: float) -> Answer:
     parameters = list(_parameters(family, axes, values, result))
     rank, others = _ranked(quality, times, measured, weights)
     cautions += about_parameters(parameters, axes, result.correlation)
-    cautions += about_residuals(spec, formulation, times, residuals, weights)
+    cautions += about_residuals(spec, formulation, times, measured, residuals, weights)
     cautions += uptake_caution(formulation)
     # A value that the data do not set is arbitrary, so its size says nothing of units.
     arbitrary = {parameter["path"] for parameter in parameters if not parameter["identifiable"]}

@@ -280,3 +280,12 @@ def test_upload_errors(client):
         in client.fault("/v1/observations", table, 400, headers={"Content-Type": "multipart/form-data"})["detail"]
     )
     assert client.fault("/v1/fit/file", files={"file": table, "spec": b"{"}, status=400)["pointer"] == "/spec"
+
+
+@pytest.mark.parametrize("burst", [0.1, 0.45, 0.47, 0.49])
+def test_a_zero_at_time_zero_is_set_against_any_burst(client, burst):
+    # For all but the first, the model at time 0 is one rounding step from the burst.
+    base, times = SPHERE | {"burst_fraction": burst}, np.append(0, TIMES)
+    for first, warned in ((0, True), (burst, False)):
+        answer = client.answer("/v1/fit", asking(np.append(first, noisy(burst=burst)), D, base=base, times=times))
+        assert ("zero_point_against_burst" in codes(answer)) == warned
