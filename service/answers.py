@@ -23,7 +23,7 @@ def enveloped(answer: Answer, units: Mapping[str, str], digest: str) -> Answer:
 
 
 def to_json(answer: Any) -> bytes:
-    return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY, default=_contiguous)
+    return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY, default=_as_list)
 
 
 def require_numbers(value: Answer | list[Any]) -> None:
@@ -41,7 +41,7 @@ def require_numbers(value: Answer | list[Any]) -> None:
             raise Refusal.at("", "A result is beyond double precision. Check the units of the most extreme values.")
 
 
-def _contiguous(value: object) -> Any:
+def _as_list(value: object) -> Any:
     if isinstance(value, np.ndarray):
         return value.tolist()
     raise TypeError(f"{type(value).__name__} is not JSON")

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from service import VERSION
 from service.errors import Refusal
+from service.schemas.queries import ReadingQuery
 from service.settings import PREFIX, Settings
 
 _REQUEST_COMMANDS = {
@@ -20,7 +21,7 @@ _REQUEST_COMMANDS = {
     "uncertainty": "what variability does to release",
     "similarity": "f1 and f2 of two batches",
 }
-_READING_OPTIONS = ("time_unit", "scale", "sheet", "time_column", "columns")
+_READING_OPTIONS = tuple(ReadingQuery.model_fields)
 
 
 def main(arguments: list[str] | None = None) -> int:

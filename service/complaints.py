@@ -18,7 +18,6 @@ _TEMPLATES = {
     "finite_number": _FINITE,
     "greater_than": "This must be above {gt:g}.",
     "greater_than_equal": "This must be at least {ge:g}.",
-    "less_than": "This must be below {lt:g}.",
     "less_than_equal": "This must be at most {le:g}.",
     "int_from_float": "This must be a whole number.",
     "int_parsing_size": "This number is too large. Give a smaller one.",

@@ -40,10 +40,13 @@ class Refusal(Exception):
         }
 
 
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else "?" for char in text)
+
+
 def shorten(text: str) -> str:
     """Users' text, cut short and with nothing unprintable, so that it is safe to repeat."""
-    head = "".join(char if char.isprintable() else "?" for char in text[:_EXCERPT_LENGTH])
-    return head + ("..." if len(text) > _EXCERPT_LENGTH else "")
+    return printable(text[:_EXCERPT_LENGTH]) + ("..." if len(text) > _EXCERPT_LENGTH else "")
 
 
 def excerpt(text: str) -> str:

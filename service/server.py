@@ -41,7 +41,7 @@ def serve(settings: Settings) -> None:
             host=settings.host,
             port=settings.port,
             workers=settings.workers,
-            # The other parser loses the body of Java's default client, which asks to upgrade to HTTP/2.
+            # Built on h11, since httptools loses the body of Java's default client, which asks to upgrade to HTTP/2.
             http=WholeAnswers,
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE_SECONDS,

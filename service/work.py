@@ -18,7 +18,7 @@ from solver.sizes import class_count
 _PER_SHELL = 3e-5
 _PER_ELEMENT = 8e-8
 _PER_LOOKUP = 6e-8
-PER_VALUE = 1.5e-7
+_PER_VALUE = 1.5e-7
 _NODES_PER_DECADE = 24
 # Milestones and automatic grids look at about this many decades beyond the caller's times.
 _SEARCHED_DECADES = 8
@@ -104,7 +104,7 @@ def answer_cost(values: int, pointer: str, most: int = limits.ANSWER_VALUES) -> 
             pointer,
             f"The answer would hold {values:,} values, and the limit is {most:,}. Ask for fewer, in parts.",
         )
-    return values * PER_VALUE
+    return values * _PER_VALUE
 
 
 def extremes(times: list[float] | Spec) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from solver.scales import affinities, richest
 from solver.stack import Stack, stack_of
 from solver.sweep import Solution, faces
 
-_RADII_AT_ONCE = 1000
+RADII_AT_ONCE = 1000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,7 +48,7 @@ def profiles(capsule: Capsule, times: ArrayLike, radii: ArrayLike) -> Profiles:
     index, depth = _locate(stack, edges, ranges.RADIUS.grid("/radii", radii))
     span, ends = span_of(stack, grid), np.array(stack.layer_ends)
     concentration, count = np.empty((grid.size, len(index))), len(ends)
-    for block in blocks(len(index), 1, _RADII_AT_ONCE):
+    for block in blocks(len(index), 1, RADII_AT_ONCE):
         evolution = Evolution(stack, partial(_observe, index[block], depth[block]), span)
         values = evolution.at(grid)[0, :, 0]
         concentration[:, block] = values[3 * count :].T

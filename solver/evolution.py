@@ -32,11 +32,12 @@ _BLOCK = 400_000
 def span_of(stack: Stack, times: Floats, also: Span | None = None) -> Span:
     """What must be covered to know the values at `times`, which are (batch member or 1, time)."""
     clock, events = Clock(stack.degradation_rate), stack.withdrawals.times
-    lags = readings = clock.reading(times)
     if len(events):
         times = np.append(times, np.tile(events, (len(times), 1)), axis=1)
         previous = np.append(0.0, events)[np.searchsorted(events, times * (1 - SAME_TIME))]
         lags, readings = clock.elapsed(previous, times), clock.reading(times)
+    else:
+        lags = readings = clock.reading(times)
     earliest = float(np.minimum.reduce(lags, axis=None)) or float(lags.min(where=lags > 0, initial=np.inf))
     latest = float(np.maximum.reduce(readings, axis=None))
     if also:

@@ -113,7 +113,8 @@ def _release(capsule: Capsule, grid: Floats, milestones: Sequence[float]) -> Rel
 def vessel_retention(capsule: Capsule) -> Number:
     """The share of the drug that stays in the particles at equilibrium with one vessel of liquid."""
     stack = stack_of(capsule)
-    share = capacity(stack) / (capacity(stack) + stack.medium._volume(stack.site))
+    held = capacity(stack)
+    share = held / (held + stack.medium._volume(stack.site))
     return _for_each(capsule, np.reshape(share, (-1, 1)))[..., 0]
 
 

@@ -58,6 +58,10 @@ class Client:
         return response.json()["errors"][0]
 
 
+def codes(answer):
+    return {warning["code"] for warning in answer["warnings"]}
+
+
 class Server(NamedTuple):
     url: str
     process: subprocess.Popen

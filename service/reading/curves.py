@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from service.errors import excerpt
+from service.errors import excerpt, printable
 from service.reading import words
 from service.reading.cells import PERCENT, shift
 from service.reading.grouping import replicates
@@ -99,8 +99,7 @@ def name_curves(curves: list[Curve]) -> None:
     counts = Counter(curve.name for curve in curves)
     for curve in curves:
         titles = [title for title in curve.series.table.titles if title not in shared and counts[curve.name] > 1]
-        name = ", ".join([*titles, curve.name])[:_LONGEST_NAME]
-        curve.name = "".join(char if char.isprintable() else "?" for char in name)
+        curve.name = printable(", ".join([*titles, curve.name])[:_LONGEST_NAME])
     counts, seen = Counter(curve.name for curve in curves), Counter[str]()
     for curve in curves:
         if counts[curve.name] > 1:

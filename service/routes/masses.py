@@ -6,24 +6,23 @@ from service.cautions import as_answers, cautions_about
 from service.conversion import Converter, point_count
 from service.formats.masses import VIEWS
 from service.operation import Operation
+from service.routes.release import AUTOMATIC_TIMES
 from service.schemas.base import Answer, Spec
 from service.schemas.forward import MassesAnswer, MassesRequest
 from service.schemas.queries import FormatQuery
 from service.work import Work, answer_cost
 
-_AUTOMATIC_TIMES = 101
-
 
 def _compute(spec: Spec, _budget: float) -> Answer:
     convert = Converter(spec)
     capsule = convert.formulation(spec)
-    times = convert.times(spec, capsule, _AUTOMATIC_TIMES, inside=True)
+    times = convert.times(spec, capsule, AUTOMATIC_TIMES, inside=True)
     seconds = convert.to_si(times, "time")
     result = solver.masses(capsule, seconds)
-    amounts = {
+    amounts: Answer = {
         name: None if value is None else convert.from_si(value, "amount") for name, value in vars(result).items()
     }
-    by_layer = zip(spec["layers"], convert.from_si(result.layers, "amount"), strict=True)
+    by_layer = zip(spec["layers"], amounts["layers"], strict=True)
     return {
         "times": times,
         **amounts,
@@ -34,7 +33,7 @@ def _compute(spec: Spec, _budget: float) -> Answer:
 
 def _cost(spec: Spec, _budget: float) -> float:
     work, curves = Work.of(spec, spec.get("times")), len(spec["layers"]) + 5
-    count = point_count(spec.get("times"), _AUTOMATIC_TIMES)
+    count = point_count(spec.get("times"), AUTOMATIC_TIMES)
     return 2 * (work.overhead() + work.solving(count, curves)) + answer_cost(curves * count, "/times")
 
 

@@ -10,6 +10,7 @@ from service.schemas.base import Answer, Spec
 from service.schemas.forward import ProfilesAnswer, ProfilesRequest
 from service.schemas.queries import FormatQuery
 from service.work import Work, answer_cost
+from solver.concentration import RADII_AT_ONCE
 from solver.grids import most_radii
 
 _AUTOMATIC_TIMES = 11
@@ -56,7 +57,7 @@ def _cost(spec: Spec, _budget: float) -> float:
     times = point_count(spec.get("times"), _AUTOMATIC_TIMES)
     radii = point_count(spec.get("radii"), most_radii(layers, work.shells))
     answer_cost(times * radii, "/radii", limits.PROFILE_VALUES)
-    curves, sweeps = radii + 3 * layers, 2 + radii // 1000
+    curves, sweeps = radii + 3 * layers, 2 + radii // RADII_AT_ONCE
     solving = sweeps * (work.overhead() + work.solving(times, 3 * layers)) + work.solving(times, radii)
     return solving + answer_cost(times * curves, "/times")
 

@@ -69,8 +69,8 @@ def _compute(spec: Spec, _budget: float) -> Answer:
 
 def _by_time(unit: Spec, convert: Converter, pointer: str) -> dict[float, float]:
     convert.checked_times(unit["times"], pointer + "/{}")
-    # Twelve digits, so that 0.1 + 0.2 and 0.3 are one time.
     pairs = zip(unit["times"], unit["released_fraction"], strict=True)
+    # Twelve digits, so that 0.1 + 0.2 and 0.3 are one time.
     points = [(float(f"{time:.12g}"), value) for time, value in pairs if time > 0]
     if len(by_time := dict(points)) < len(points):
         raise Refusal.at(pointer, "A time is listed twice. Give each unit as an observation of its own.")

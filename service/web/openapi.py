@@ -108,13 +108,12 @@ def _plain_get(name: str, summary: str, media_type: str, schema: JsonSchemaValue
 def _described(operation: Operation) -> dict[str, Any]:
     content: dict[str, Any] = {MEDIA_TYPES["json"]: {"schema": _reference(operation.answer)}}
     options = operation.query.model_json_schema(schema_generator=_PlainSchemas)["properties"]
-    if operation.views:
-        content |= {media_type: {"schema": _BINARY} for form, media_type in MEDIA_TYPES.items() if form != "json"}
-    else:
-        del options["format"]
     headers = {"X-Cache": {"description": "`hit` if the answer came from the cache, else `miss`.", "schema": _TEXT}}
     if operation.views:
         headers["X-Warnings"] = {"description": "For a table or a picture: the warnings' codes.", "schema": _TEXT}
+        content |= {media_type: {"schema": _BINARY} for form, media_type in MEDIA_TYPES.items() if form != "json"}
+    else:
+        del options["format"]
     problem = {problems.MEDIA_TYPE: {"schema": _reference(Problem)}}
     return {
         "operationId": operation.name,

@@ -10,6 +10,7 @@ from scipy import optimize, stats
 from benchmarks.coverage import covered
 from service.examples import FIT
 from tests.cases import PAPER, changed
+from tests.harness import codes
 from tests.reference import closed_forms
 
 D, BURST = "/layers/0/diffusivity", "/burst_fraction"
@@ -34,10 +35,6 @@ def asking(values, *paths, base=SPHERE, times=TIMES, **observation):
     parameters = [path if isinstance(path, dict) else {"path": path} for path in paths]
     curve = {"times": list(times), "released_fraction": list(values), **observation}
     return changed(base, times=None) | {"observations": [curve], "parameters": parameters}
-
-
-def codes(answer):
-    return {warning["code"] for warning in answer["warnings"]}
 
 
 def test_optimum_limits_and_band_against_the_closed_form(client):

@@ -5,15 +5,11 @@ from scipy import stats
 
 from service.examples import UNCERTAINTY
 from tests.cases import PAPER, UNIT_SPHERE, changed
-from tests.harness import Client
+from tests.harness import Client, codes
 from tests.reference import closed_forms
 
 SPHERE = changed(UNIT_SPHERE, layers__0__diffusivity=0.05, times=[0, 0.3, 1, 1e12])
 DIFFUSIVITY = {"path": "/layers/0/diffusivity"}
-
-
-def codes(answer):
-    return {warning["code"] for warning in answer["warnings"]}
 
 
 @pytest.mark.parametrize(
