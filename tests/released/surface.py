@@ -1,0 +1,122 @@
+"""What a program can be written against, as plain data.
+
+At a release, `uv run python -m tests.released.surface` records it in a folder named for the version.
+"""
+
+import argparse
+import csv
+import dataclasses
+import inspect
+import json
+from pathlib import Path
+
+import solver
+from service import VERSION, cli
+from service.settings import PREFIX, Settings
+from tests.harness import Client
+
+RECORDS = Path(__file__).parent
+_PROSE = {"description", "summary", "examples", "example", "title"}
+
+
+def document(client):
+    paths_and_schemas = {key: client.get("/openapi.json").json()[key] for key in ("paths", "components")}
+    return _without_prose(paths_and_schemas)
+
+
+def _without_prose(node, holds_fields=False):
+    if isinstance(node, list):
+        return [_without_prose(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    kept = {key: value for key, value in node.items() if holds_fields or key not in _PROSE}
+    return {key: _without_prose(value, key == "properties") for key, value in kept.items()}
+
+
+def commands():
+    (choice,) = (action for action in cli._parser()._actions if isinstance(action, argparse._SubParsersAction))
+    return {
+        name: {
+            "flags": sorted(flag for action in parser._actions for flag in action.option_strings),
+            "arguments": [
+                {"name": action.dest, "required": action.required}
+                for action in parser._actions
+                if not action.option_strings
+            ],
+        }
+        for name, parser in {"": cli._parser(), **choice.choices}.items()
+    }
+
+
+def settings():
+    return {PREFIX + name.upper(): field.default for name, field in Settings.model_fields.items()}
+
+
+def library():
+    return {name: _public(getattr(solver, name)) for name in solver.__all__}
+
+
+def _public(thing):
+    is_class = inspect.isclass(thing)
+    has_signature = not is_class or inspect.isfunction(thing.__init__)
+    bases = [base.__name__ for base in thing.__mro__] if is_class else []
+    return {
+        "parameters": [
+            {
+                "name": each.name,
+                "kind": each.kind.name,
+                "default": None if each.default is each.empty else repr(each.default),
+            }
+            for each in (inspect.signature(thing).parameters.values() if has_signature else ())
+        ],
+        "attributes": [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else [],
+        "bases": [name for name in bases if name in solver.__all__ or name.endswith("Error")],
+    }
+
+
+def examples(client):
+    """A request for each route that has a table."""
+    for path, methods in client.get("/openapi.json").json()["paths"].items():
+        route = methods.get("post")
+        if route and "text/csv" in route["responses"]["200"]["content"]:
+            named = route["requestBody"]["content"].get("application/json", {}).get("examples", {})
+            yield from ((path, example["value"]) for example in list(named.values())[:1])
+
+
+def headers_of(client, path, request):
+    table = client.post(f"{path}?format=csv", request).content.decode("utf-8-sig")
+    return next(csv.reader(table.splitlines()))
+
+
+def metrics(client):
+    lines = client.get("/metrics").text.splitlines()
+    return sorted(line.split()[2] for line in lines if line.startswith("# TYPE") and "_created" not in line)
+
+
+def record(folder):
+    client = Client()
+    tables = [
+        {"route": path, "request": request, "headers": headers_of(client, path, request)}
+        for path, request in examples(client)
+    ]
+    surface = {
+        "document": document(client),
+        "commands": commands(),
+        "settings": settings(),
+        "library": library(),
+        "tables": tables,
+        "metrics": metrics(client),
+    }
+    folder.mkdir(exist_ok=True)
+    for name, part in surface.items():
+        with (folder / f"{name}.json").open("x", encoding="utf-8") as file:
+            file.write(json.dumps(part, ensure_ascii=False) + "\n")
+
+
+def recorded(name):
+    """One part of the surface, for each release."""
+    return [json.loads(path.read_text(encoding="utf-8")) for path in sorted(RECORDS.glob(f"*/{name}.json"))]
+
+
+if __name__ == "__main__":
+    record(RECORDS / VERSION)

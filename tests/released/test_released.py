@@ -1,0 +1,65 @@
+"""Holds this commit to every release. The records are never edited, but to correct a wrong result."""
+
+import json
+
+import pytest
+
+from tests.released import breaks, surface
+from tests.released.surface import RECORDS, recorded
+
+
+def lines(name):
+    paths = sorted(RECORDS.glob(f"*/{name}.jsonl"))
+    return [json.loads(line) for path in paths for line in path.read_text(encoding="utf-8").splitlines()]
+
+
+def named(case):
+    return f"{case['route']} {case['name']}"
+
+
+def test_the_records_are_there():
+    assert len(lines("answers")) >= 43
+    assert len(lines("hashes")) >= 12
+    assert all(recorded(name) for name in ("document", "commands", "settings", "library", "tables", "metrics"))
+
+
+@pytest.mark.parametrize("case", lines("answers"), ids=named)
+def test_answers_and_their_hashes(client, case):
+    answer = client.answer(case["route"], case["request"])
+    assert list(breaks.in_answer(case["answer"], answer, case["tolerance"])) == []
+
+
+@pytest.mark.parametrize("case", lines("hashes"), ids=named)
+def test_hashes_of_requests_with_every_field(client, case):
+    assert client.answer(case["route"], case["request"])["parameter_hash"] == case["parameter_hash"]
+
+
+@pytest.mark.parametrize("old", recorded("document"))
+def test_routes_and_schemas(client, old):
+    assert list(breaks.in_document(old, surface.document(client))) == []
+
+
+@pytest.mark.parametrize("old", recorded("commands"))
+def test_commands_and_flags(old):
+    assert list(breaks.in_commands(old, surface.commands())) == []
+
+
+@pytest.mark.parametrize("old", recorded("settings"))
+def test_settings_and_their_defaults(old):
+    now = surface.settings()
+    assert {name: now.get(name) for name in old} == old
+
+
+@pytest.mark.parametrize("old", recorded("library"))
+def test_the_library(old):
+    assert list(breaks.in_library(old, surface.library())) == []
+
+
+@pytest.mark.parametrize("old", [table for tables in recorded("tables") for table in tables], ids=lambda t: t["route"])
+def test_columns_keep_their_headers_and_places(client, old):
+    assert surface.headers_of(client, old["route"], old["request"])[: len(old["headers"])] == old["headers"]
+
+
+@pytest.mark.parametrize("old", recorded("metrics"))
+def test_metrics(client, old):
+    assert set(old) <= set(surface.metrics(client))
