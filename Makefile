@@ -32,7 +32,7 @@ figures: $(UV)
 	$(RUN) python docs/figures/draw.py
 
 lint-deploy: $(UV)
-	$(RUN) --group deploy deploy/lint.sh
+	$(RUN) --group deploy verification/deployment/lint.sh
 
 $(UV):
 	$(PYTHON) -m venv .tools

@@ -1,4 +1,4 @@
-# Replicas behind nginx, at http://127.0.0.1:8000. See docs/deployment.md.
+# Replicas behind nginx, at http://127.0.0.1:8000. See docs/operations.md.
 x-confined: &confined
   read_only: true
   tmpfs: ["/tmp:size=512m,mode=1777"]

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from benchmarks.timing import print_table
-from tests.cases import random_case
-from tests.comparison import errors_of
+from verification.comparison import errors_of
+from verification.random_cases import random_case
 
 _CAPSULES = 250
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from benchmarks.timing import print_table
-from tests.harness import Client
-from tests.reference import closed_forms
+from verification.harness import Client
+from verification.reference import closed_forms
 
 _TIMES = np.array([1e3, 3e3, 7e3, 1.2e4, 2e4, 3e4, 5e4, 7e4, 1e5, 1.5e5, 2.5e5])
 _TRUTH = {"/layers/0/diffusivity": 2e-12, "/burst_fraction": 0.1}

@@ -10,14 +10,14 @@ import orjson
 
 import solver
 from benchmarks import peers
-from benchmarks.timing import Task, ms, print_table, race, verdict
+from benchmarks.timing import Task, ms, print_table, race, ratio
 from benchmarks.workload import COATED, FACTORS, RADII, TIMES, ours, paper_for_each, papers, request
-from service.answers import to_json
-from service.parsing import parse_json
+from service.forward.batch.schemas import BatchRequest
+from service.operation.encoding import to_json
+from service.operation.parsing import parse_json
 from service.routes import OPERATIONS
-from service.schemas.forward import BatchRequest
 from solver.arrays import Floats
-from tests.reference import high_precision, paper
+from verification.reference import high_precision, paper
 
 _CHECKED = slice(None, None, 11)
 
@@ -28,50 +28,49 @@ def rivals() -> None:
     last = high_precision.solve(each[-1].as_case(TIMES[_CHECKED]))
     curve, profile = exact["released_amount"] / exact["initial_load"], exact["concentration"]
     many = np.append(TIMES, np.linspace(TIMES[0], TIMES[-1], 900))
-    works: list[tuple[str, Floats, dict[str, tuple[Callable[[], Floats], float]]]] = [
+    works: list[tuple[str, Floats, dict[str, Callable[[], Floats]]]] = [
         (
             "released fraction, 100 times",
             curve,
             {
-                "spherelease": (lambda: solver.release_curve(capsule, TIMES), 0),
-                "the paper's formulas": (lambda: paper.released_fraction(COATED, TIMES), 2),
-                "SciPy BDF": (lambda: peers.scipy_bdf(COATED, TIMES), 100),
-                "FiPy": (lambda: peers.fipy(COATED, TIMES), 0),
+                "spherelease": lambda: solver.release_curve(capsule, TIMES),
+                "the paper's formulas": lambda: paper.released_fraction(COATED, TIMES),
+                "SciPy BDF": lambda: peers.scipy_bdf(COATED, TIMES),
+                "FiPy": lambda: peers.fipy(COATED, TIMES),
             },
         ),
         (
             "released fraction, 1,000 times",
             curve,
             {
-                "spherelease": (lambda: solver.release_curve(capsule, many)[: len(TIMES)], 0),
-                "the paper's formulas": (lambda: paper.released_fraction(COATED, many)[: len(TIMES)], 0),
+                "spherelease": lambda: solver.release_curve(capsule, many)[: len(TIMES)],
+                "the paper's formulas": lambda: paper.released_fraction(COATED, many)[: len(TIMES)],
             },
         ),
         (
             "profile, 100 times x 200 radii",
             profile,
             {
-                "spherelease": (lambda: solver.profiles(capsule, TIMES, RADII).concentration, 0),
-                "the paper's formulas": (lambda: paper.concentration(COATED, TIMES, RADII), 8),
+                "spherelease": lambda: solver.profiles(capsule, TIMES, RADII).concentration,
+                "the paper's formulas": lambda: paper.concentration(COATED, TIMES, RADII),
             },
         ),
         (
             "1,000 formulations x 100 times",
             last["released_amount"] / last["initial_load"],
             {
-                "spherelease": (lambda: solver.release_curve(batch, TIMES)[-1], 0),
-                "the paper's formulas, for each": (lambda: paper_for_each(each)[-1], 20),
+                "spherelease": lambda: solver.release_curve(batch, TIMES)[-1],
+                "the paper's formulas, for each": lambda: paper_for_each(each)[-1],
             },
         ),
     ]
     rows = []
     for work, right, methods in works:
-        times = race({name: task for name, (task, _) in methods.items()})
-        for name, (task, target) in methods.items():
-            ratio = times[name] / times["spherelease"]
-            judged = verdict(ratio, target) if target else (f"{float(f'{ratio:.3g}'):g}x" if ratio != 1 else "", "", "")
-            rows.append((work, name, ms(times[name]), f"{np.abs(task()[_CHECKED] - right).max():.0e}", *judged))
-    print_table("The solver", ["work", "method", "time", "error", "ours is faster by", "target", "met"], rows)
+        times = race(methods)
+        for name, task in methods.items():
+            faster = "" if name == "spherelease" else ratio(times[name] / times["spherelease"])
+            rows.append((work, name, ms(times[name]), f"{np.abs(task()[_CHECKED] - right).max():.0e}", faster))
+    print_table("The solver", ["work", "method", "time", "error", "ours is faster by"], rows)
 
 
 def floors() -> None:
@@ -113,7 +112,7 @@ def scaling() -> None:
         taken = race({"small": small, "large": large}, 0.5)
         growth = taken["large"] / taken["small"], _peak_bytes(large) / _peak_bytes(small)
         span = "100 to 1,000" if name == "layers" else "1,000 to 10,000"
-        rows.append((name, span, *(f"{ratio:.1f}x" for ratio in growth)))
+        rows.append((name, span, *map(ratio, growth)))
     print_table("At ten times the size", ["more", "from", "time", "peak memory"], rows)
 
 
@@ -150,21 +149,21 @@ def analyses() -> None:
             ms(times[name]),
             rival,
             ms(times[against]),
-            *verdict(times[name] / times[against], most, at_most=True),
+            ratio(times[name] / times[against]),
         )
-        for work, name, rival, against, most in (
-            ("fit, 2 parameters, 11 points, with limits", "two", "one SciPy BDF solve", "bdf", 5),
-            ("fit, 4 parameters", "four", "one SciPy BDF solve", "bdf", 20),
-            ("uncertainty, 1,024 samples x 4 parameters", "uncertainty", "a batch of 1,024", "batch", 1),
+        for work, name, rival, against in (
+            ("fit, 2 parameters, 11 points, with limits", "two", "one SciPy BDF solve", "bdf"),
+            ("fit, 4 parameters", "four", "one SciPy BDF solve", "bdf"),
+            ("uncertainty, 1,024 samples x 4 parameters", "uncertainty", "a batch of 1,024", "batch"),
         )
     ]
     print_table(
         "Analyses, from request bytes to answer bytes",
-        ["work", "time", "against", "its time", "ratio", "target", "met"],
+        ["work", "time", "against", "its time", "ratio"],
         rows,
     )
 
 
 def _route(name: str, body: dict[str, Any]) -> Task:
     operation, parts = next(each for each in OPERATIONS if each.name == name), {"body": orjson.dumps(body)}
-    return lambda: operation.reply(operation.job(parts, {}), "json", 20.0)
+    return lambda: operation.reply(operation.body.read(parts, operation.query()), "json", 20.0)

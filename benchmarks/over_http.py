@@ -12,10 +12,10 @@ from typing import Any
 
 import orjson
 
-from benchmarks.timing import Task, ms, print_table, race, verdict
+from benchmarks.timing import Task, ms, print_table, race, ratio
 from benchmarks.workload import COATED, FACTORS, RADII, TIMES, paper_for_each, papers, request
-from tests.harness import running_server
-from tests.reference import paper
+from verification.harness import running_server
+from verification.reference import paper
 
 _MARK = 987654321
 _SERIAL = itertools.count(1)
@@ -62,10 +62,10 @@ def latency() -> None:
         )
     route, hit, release, profiles, batched, paper_profile, paper_batch = times
     pairs = (
-        (hit, route, 1.3),
-        (release, route, 4),
-        (profiles, paper_profile, 1 / 2),
-        (batched, paper_batch, 1 / 3),
+        (hit, route),
+        (release, route),
+        (profiles, paper_profile),
+        (batched, paper_batch),
     )
     rows = [
         (
@@ -73,11 +73,11 @@ def latency() -> None:
             ms(times[work]),
             rival,
             ms(times[rival]),
-            *verdict(times[work] / times[rival], most, at_most=True),
+            ratio(times[work] / times[rival]),
         )
-        for work, rival, most in pairs
+        for work, rival in pairs
     ]
-    print_table("Over HTTP", ["work", "time", "against", "its time", "ratio", "target", "met"], rows)
+    print_table("Over HTTP", ["work", "time", "against", "its time", "ratio"], rows)
 
 
 def throughput() -> None:

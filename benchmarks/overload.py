@@ -13,7 +13,7 @@ import orjson
 
 from benchmarks.timing import ms, print_table
 from benchmarks.workload import request
-from tests.harness import COMMAND, running_server
+from verification.harness import COMMAND, running_server
 
 _CAPPED = ("sh", "-c", 'ulimit -d 1000000 && exec "$0" serve "$@"', COMMAND)
 _CLIENTS, _SECONDS = 40, 10

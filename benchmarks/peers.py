@@ -14,7 +14,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 from scipy.sparse import diags_array
 
-from tests.reference.paper import Capsule, Reals
+from verification.reference.paper import Capsule, Reals
 
 
 class Mesh:

@@ -29,9 +29,8 @@ def ms(seconds: float) -> str:
     return f"{float(f'{1e3 * seconds:.3g}'):g} ms"
 
 
-def verdict(ratio: float, target: float, *, at_most: bool = False) -> tuple[str, str, str]:
-    met = ratio <= target if at_most else ratio >= target
-    return f"{ratio:.3g}x", f"{'at most' if at_most else 'at least'} {target:.3g}x", "yes" if met else "no"
+def ratio(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}x"
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 import solver
 from solver.arrays import Floats, Number
-from tests.reference import paper
+from verification.reference import paper
 
 HOURS = np.linspace(0.3, 30, 100)
 TIMES = 3600 * HOURS

@@ -14,7 +14,7 @@ from starlette.responses import RedirectResponse
 from starlette.staticfiles import StaticFiles
 
 from service import VERSION
-from service.answers import to_json
+from service.operation.encoding import to_json
 from service.routes import OPERATIONS
 from service.settings import Settings
 from service.web import openapi

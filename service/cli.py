@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from service import VERSION
-from service.errors import Refusal
-from service.schemas.queries import ReadingQuery
+from service.measurements.reading.options import ReadOptions
+from service.operation.refusal import Refusal
 from service.settings import PREFIX, Settings
 
 _REQUEST_COMMANDS = {
@@ -21,7 +21,7 @@ _REQUEST_COMMANDS = {
     "uncertainty": "what variability does to release",
     "similarity": "f1 and f2 of two batches",
 }
-_READING_OPTIONS = tuple(ReadingQuery.model_fields)
+_READING_OPTIONS = tuple(ReadOptions.model_fields)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -70,8 +70,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _answer(options: dict[str, Any], settings: Settings) -> None:
-    from service.formats import MEDIA_TYPES
-    from service.parsing import validate
+    from service.operation.formats.views import MEDIA_TYPES
+    from service.operation.parsing import validate
     from service.routes import OPERATIONS
 
     request, output = _read(options["request"]), options["output"]
@@ -83,7 +83,7 @@ def _answer(options: dict[str, Any], settings: Settings) -> None:
     if form not in MEDIA_TYPES:
         raise Refusal.at("", f"End the name after --output in one of: .{', .'.join(MEDIA_TYPES)}.")
     query = validate(operation.query, {key: options[key] for key in _READING_OPTIONS if options.get(key)})
-    job = operation.job(parts, query)
+    job = operation.body.read(parts, query)
     operation.admit(job, form, settings.work_budget)
     reply = operation.reply(job, form, settings.work_budget)
     if reply.warnings:

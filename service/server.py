@@ -61,7 +61,7 @@ def worker_app() -> ASGIApp:
     app = create_app()
     # A batch makes a great many short-lived objects; each full collection would walk all the modules too.
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(50_000)
     return app
 
 

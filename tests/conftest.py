@@ -6,7 +6,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 
-from tests.harness import Client, running_server
+from verification.harness import Client, running_server
 
 
 @pytest.fixture(scope="session")

@@ -9,13 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness import ROOT, fenced_blocks
+from tests.pages import fenced_blocks
+from verification.harness import ROOT
 
 PAGES = [
     "README.md",
     *(
         f"docs/{name}.md"
-        for name in ["api", "decisions", "experiments", "files", "fitting", "formats", "library", "model", "tutorial"]
+        for name in ["api", "decisions", "experiments", "files", "fitting", "library", "model", "tutorial"]
     ),
 ]
 SETS_UP = ("git ", "make ", "uv ")

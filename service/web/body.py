@@ -8,14 +8,14 @@ from python_multipart import create_form_parser
 from python_multipart.multipart import Field, File
 from starlette.requests import ClientDisconnect, Request
 
-from service import limits
-from service.errors import Refusal, excerpt
-from service.operation import Parts
+from service.operation import quotas
+from service.operation.declaration import Parts
+from service.operation.refusal import Refusal, excerpt
 from service.web.lanes import overloaded
 
 BODY_READ = "spherelease.body_read"
 _SECONDS_TO_SEND = 120
-_BYTES_IN_ALL_BODIES = 10 * limits.BODY_BYTES
+_BYTES_IN_ALL_BODIES = 10 * quotas.BODY_BYTES
 # Bodies this small are let in even when large ones have used up the allowance.
 _SMALL_BODY = 64 * 1024
 _MOST_FIELDS = 10
@@ -55,8 +55,8 @@ class Bodies:
 
 
 def _require_within_limit(size: float) -> None:
-    if size > limits.BODY_BYTES:
-        raise Refusal.at("", f"The body is over {limits.BODY_BYTES >> 20} MB. Split it into smaller requests.", 413)
+    if size > quotas.BODY_BYTES:
+        raise Refusal.at("", f"The body is over {quotas.BODY_BYTES >> 20} MB. Split it into smaller requests.", 413)
 
 
 def split(body: bytes, content_type: str, uploads: Collection[str]) -> Parts:
@@ -94,7 +94,7 @@ def _form_fields(body: bytes, content_type: str) -> list[tuple[str, bytes]]:
 
     headers = {"Content-Type": content_type.encode("latin-1")}
     try:
-        parser = create_form_parser(headers, keep, keep, {"MAX_MEMORY_FILE_SIZE": limits.BODY_BYTES})
+        parser = create_form_parser(headers, keep, keep, {"MAX_MEMORY_FILE_SIZE": quotas.BODY_BYTES})
         parser.write(body)
         parser.finalize()
     except ValueError:

@@ -8,7 +8,7 @@ from collections.abc import Awaitable, Callable, Hashable
 
 from cachetools import LRUCache
 
-from service.operation import Reply
+from service.operation.declaration import Reply
 
 # The key, the tuple and the cache's own bookkeeping.
 _ENTRY_BYTES = 600

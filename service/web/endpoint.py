@@ -7,9 +7,9 @@ from functools import partial
 from starlette.requests import Request
 from starlette.responses import Response
 
-from service.errors import Refusal
-from service.formats import MEDIA_TYPES
-from service.operation import Operation, Reply
+from service.operation.declaration import AnyOperation, Reply
+from service.operation.formats.views import MEDIA_TYPES
+from service.operation.refusal import Refusal
 from service.settings import Settings
 from service.web.body import Bodies, split
 from service.web.cache import ReplyCache
@@ -32,7 +32,7 @@ class Dispatcher:
         self._budget = settings.work_budget
         self._metrics = metrics
 
-    def endpoint(self, operation: Operation) -> Handler:
+    def endpoint(self, operation: AnyOperation) -> Handler:
         async def serve(request: Request) -> Response:
             try:
                 async with self._bodies.holding(request) as body:
@@ -42,18 +42,19 @@ class Dispatcher:
 
         return serve
 
-    async def _answer(self, operation: Operation, request: Request, body: bytes) -> Response:
+    async def _answer(self, operation: AnyOperation, request: Request, body: bytes) -> Response:
         query_string, content_type = request.scope["query_string"], request.headers.get("content-type", "")
         query = query_options(operation.query, query_string)
-        form = query.pop("format", None)
-        form = form or (accepted_form(request.headers.get("accept", "")) if operation.views else "json")
+        form = query.format or (accepted_form(request.headers.get("accept", "")) if operation.views else "json")
         spelling = hashlib.sha256(repr((operation.path, form, query_string, content_type)).encode())
         spelling.update(body)
         if reply := self._cache.by_spelling(spelling.digest()):
             return self._response(operation, reply, form, hit=True)
 
-        reading = len(body) * _COST_OF_BYTE + (_COST_OF_UPLOAD if operation.uploads else 0)
-        job = await self.lanes.run(reading, lambda: operation.job(split(body, content_type, operation.uploads), query))
+        reading = len(body) * _COST_OF_BYTE + (_COST_OF_UPLOAD if operation.body.uploads else 0)
+        job = await self.lanes.run(
+            reading, lambda: operation.body.read(split(body, content_type, operation.body.uploads), query)
+        )
 
         key = (operation.path, form, job.digest)
         if reply := self._cache.get(key, spelling.digest()):
@@ -67,7 +68,7 @@ class Dispatcher:
         self._metrics.cache_bytes.set(self._cache.bytes_held)
         return self._response(operation, reply, form, hit=hit)
 
-    def _response(self, operation: Operation, reply: Reply, form: str, *, hit: bool) -> Response:
+    def _response(self, operation: AnyOperation, reply: Reply, form: str, *, hit: bool) -> Response:
         (self._metrics.cache_hits if hit else self._metrics.cache_misses).inc()
         headers = {"X-Cache": "hit" if hit else "miss"}
         if reply.warnings:

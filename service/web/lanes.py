@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from prometheus_client import Gauge
 
-from service.errors import Refusal
+from service.operation.refusal import Refusal
 
 Result = TypeVar("Result")
 

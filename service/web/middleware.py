@@ -12,7 +12,7 @@ from collections.abc import Collection
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.errors import Refusal
+from service.operation.refusal import Refusal
 from service.web.metrics import Metrics
 from service.web.problems import ProblemResponse
 

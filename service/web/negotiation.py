@@ -1,13 +1,14 @@
 """The query's options, and which form of the answer the caller wants."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import cast
 
 from starlette.datastructures import QueryParams
 
-from service.complaints import Repeated
-from service.formats import MEDIA_TYPES
-from service.parsing import validate
-from service.schemas.base import Schema, Spec
+from service.operation.faults import Repeated
+from service.operation.formats.views import MEDIA_TYPES
+from service.operation.parsing import validate
+from service.operation.schema import Schema, SchemaT
 
 _FORMS = {media_type: form for form, media_type in MEDIA_TYPES.items()} | {
     "*/*": "json",
@@ -17,15 +18,20 @@ _FORMS = {media_type: form for form, media_type in MEDIA_TYPES.items()} | {
 _LONGEST_ACCEPT = 500
 
 
-def query_options(schema: type[Schema], query_string: bytes) -> Spec:
+def query_options(schema: type[SchemaT], query_string: bytes) -> SchemaT:
     """An empty value counts as left out, as a form sends it."""
     if not query_string:
-        return {}
-    given: Spec = {}
+        return cast(SchemaT, _defaults(schema))
+    given: dict[str, object] = {}
     for name, value in QueryParams(query_string.decode(errors="replace")).multi_items():
         if value:
             given[name] = Repeated() if name in given else value.lower() if name == "format" else value
     return validate(schema, given)
+
+
+@cache
+def _defaults(schema: type[Schema]) -> Schema:
+    return schema()
 
 
 def accepted_form(accept: str) -> str:

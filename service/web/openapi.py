@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
+from typing_extensions import is_typeddict
 
 from service import VERSION
-from service.formats import MEDIA_TYPES
-from service.operation import Operation
+from service.operation.declaration import AnyOperation
+from service.operation.formats.views import MEDIA_TYPES
+from service.operation.problem import Problem
 from service.routes import OPERATIONS
-from service.schemas.base import Schema
-from service.schemas.envelope import Problem
-from service.schemas.measured import FitSpec
 from service.web import problems
 
 _DESCRIPTION = """\
@@ -55,15 +55,23 @@ class _PlainSchemas(GenerateJsonSchema):
             return self.generate_inner(inner["schema"])
         return super().default_schema(schema)
 
+    def typed_dict_schema(self, schema: core_schema.TypedDictSchema) -> JsonSchemaValue:
+        # Pydantic reads the docstrings of a typed dictionary's own fields, but not of those that it inherits.
+        described = super().typed_dict_schema(schema)
+        for base in filter(is_typeddict, schema["cls"].__orig_bases__):
+            for name, field in TypeAdapter(base).json_schema(schema_generator=type(self))["properties"].items():
+                described["properties"][name]["description"] = field["description"]
+        return described
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
 
 def document(root_path: str = "") -> dict[str, Any]:
-    models: set[type[Schema]] = {Problem, FitSpec}
-    models |= {model for operation in OPERATIONS for model in (operation.request, operation.answer) if model}
-    _, schemas = models_json_schema(
-        [(model, "validation") for model in sorted(models, key=lambda model: model.__name__)],
+    models: set[type] = {Problem}
+    models |= {model for operation in OPERATIONS for model in (operation.body.schema, operation.answer) if model}
+    _, schemas = TypeAdapter.json_schemas(
+        [(model, "validation", TypeAdapter(model)) for model in sorted(models, key=lambda model: model.__name__)],
         ref_template=_REFERENCE,
         schema_generator=_PlainSchemas,
     )
@@ -96,7 +104,7 @@ def document(root_path: str = "") -> dict[str, Any]:
     }
 
 
-def _reference(model: type[Schema]) -> dict[str, str]:
+def _reference(model: type) -> dict[str, str]:
     return {"$ref": _REFERENCE.format(model=model.__name__)}
 
 
@@ -105,7 +113,7 @@ def _plain_get(name: str, summary: str, media_type: str, schema: JsonSchemaValue
     return {"get": {"operationId": name, "summary": summary, "tags": ["service"], "responses": {"200": answer}}}
 
 
-def _described(operation: Operation) -> dict[str, Any]:
+def _described(operation: AnyOperation) -> dict[str, Any]:
     content: dict[str, Any] = {MEDIA_TYPES["json"]: {"schema": _reference(operation.answer)}}
     options = operation.query.model_json_schema(schema_generator=_PlainSchemas)["properties"]
     headers = {"X-Cache": {"description": "`hit` if the answer came from the cache, else `miss`.", "schema": _TEXT}}
@@ -131,15 +139,16 @@ def _described(operation: Operation) -> dict[str, Any]:
     }
 
 
-def _bodies(operation: Operation) -> dict[str, Any]:
+def _bodies(operation: AnyOperation) -> dict[str, Any]:
     examples = {name: {"summary": title, "value": value} for name, (title, value) in operation.examples.items()}
-    if operation.request and not operation.uploads:
-        return {"application/json": {"schema": _reference(operation.request), "examples": examples}}
-    fields: dict[str, Any] = {name: _BINARY | {"description": holds} for name, holds in operation.uploads.items()}
+    schema = operation.body.schema
+    if schema and not operation.body.uploads:
+        return {"application/json": {"schema": _reference(schema), "examples": examples}}
+    fields: dict[str, Any] = {name: _BINARY | {"description": holds} for name, holds in operation.body.uploads.items()}
     form = {"schema": {"type": "object", "properties": fields, "required": list(fields)}}
-    if "spec" in fields:
+    if schema:
         example = next(iter(examples.values()))["value"]
-        fields["spec"] = _reference(FitSpec) | {"description": operation.uploads["spec"], "example": example}
+        fields["spec"] = _reference(schema) | {"description": operation.body.uploads["spec"], "example": example}
         return {"multipart/form-data": form}
     raw = {
         "text/csv": {"schema": _TEXT, "examples": examples},

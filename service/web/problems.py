@@ -8,8 +8,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from service.answers import to_json
-from service.errors import Refusal
+from service.operation.encoding import to_json
+from service.operation.problem import problem_of
+from service.operation.refusal import Refusal
 from service.web.body import BODY_READ
 
 MEDIA_TYPE = "application/problem+json"
@@ -23,7 +24,7 @@ _SECONDS_TO_DRAIN, _SECONDS_OF_SILENCE = 10, 0.5
 
 class ProblemResponse(Response):
     def __init__(self, refusal: Refusal) -> None:
-        super().__init__(to_json(refusal.problem()), refusal.status, _HEADERS.get(refusal.status), MEDIA_TYPE)
+        super().__init__(to_json(problem_of(refusal)), refusal.status, _HEADERS.get(refusal.status), MEDIA_TYPE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})

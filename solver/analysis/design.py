@@ -4,11 +4,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
-from solver.analysis.space import Model, Space, slopes
+from solver.analysis.space import Model, NoCurve, Space, slopes
 from solver.arrays import Floats
-from solver.errors import NoCurve
 
 _MOST_STEPS = 80
 _NO_CAPSULE = -10.0
@@ -26,7 +25,7 @@ class Windows(NamedTuple):
         return both[..., np.isfinite(np.concatenate(self))]
 
 
-def design(model: Model, space: Space, windows: Windows) -> Floats:
+def best_design(model: Model, space: Space, windows: Windows) -> Floats:
     """The best values: the wide search's best points are each refined by SLSQP."""
 
     def clearances(points: Floats) -> Floats:
@@ -37,7 +36,7 @@ def design(model: Model, space: Space, windows: Windows) -> Floats:
         return points[np.argsort(-margins, kind="stable")[: np.isfinite(margins).sum()]]
 
     axes = range(len(space))
-    points = ranked(space.spread(min(128 << len(space), 4096)))
+    points = ranked(space.cover(min(128 << len(space), 4096)))
     if not len(points):
         raise NoCurve("/parameters", "No values within these bounds make a capsule with a release curve.")
     starts = space.apart(points, 2 + 2 * len(space))
@@ -58,7 +57,7 @@ def _refine(clearances: Model, space: Space, start: Floats) -> Floats:
         return np.nan_to_num(values[0], nan=_NO_CAPSULE), jacobian
 
     downhill = -np.eye(len(space) + 1)[-1]
-    found = minimize(  # type: ignore[call-overload]
+    found = scipy.optimize.minimize(  # type: ignore[call-overload]
         lambda x: -x[-1],
         np.append(start, linearised(tuple(start))[0].min()),
         jac=lambda _: downhill,

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats.qmc import Sobol
+import scipy
 
 from solver.arrays import Floats
+from solver.errors import InvalidInput
 
 # From (point, parameter) to (point, time). A point that makes no capsule gets a row of NaN.
 Model = Callable[[Floats], Floats]
@@ -14,6 +15,10 @@ Model = Callable[[Floats], Floats]
 _LIKELY_ON_LINE, _OTHERS_ON_LINE = 28, 20
 _STEP = 1e-4
 _APART = 0.2
+
+
+class NoCurve(InvalidInput):
+    """A search found no values, or too few, that make a capsule with a release curve."""
 
 
 class Axis(NamedTuple):
@@ -57,9 +62,10 @@ class Space:
         drawn: Floats = point + at_low - at_high
         return drawn
 
-    def spread(self, count: int) -> Floats:
+    def cover(self, count: int) -> Floats:
         """Points that fill the likely box evenly; the same ones each time."""
-        result: Floats = self.likely_low + Sobol(len(self), rng=0).random(count) * (self.likely_high - self.likely_low)
+        shares = scipy.stats.qmc.Sobol(len(self), rng=0).random(count)
+        result: Floats = self.likely_low + shares * (self.likely_high - self.likely_low)
         return result
 
     def lines(self, through: Floats, axes: Sequence[int]) -> Floats:

@@ -5,13 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
-from scipy.stats import sobol_indices
-from scipy.stats.qmc import Sobol
+import scipy
 
-from solver.analysis.space import Model
+from solver.analysis.space import Model, NoCurve
 from solver.arrays import Floats, Mask, blocks
-from solver.errors import NoCurve
 
 # A curve that varies less than this varies only by rounding.
 _STILL = 1e-10
@@ -31,7 +28,7 @@ class Distribution(NamedTuple):
             return first + (second - first) * shares
         if self.kind == "loguniform":
             return np.exp(math.log(first) + (math.log(second) - math.log(first)) * shares)
-        scores = ndtri(np.clip(shares, 1e-12, 1 - 1e-12))
+        scores = scipy.special.ndtri(np.clip(shares, 1e-12, 1 - 1e-12))
         if self.kind == "normal":
             return first * (1 + second * scores)
         return first * np.exp(math.sqrt(math.log1p(second**2)) * scores)
@@ -43,7 +40,7 @@ class Draws(NamedTuple):
     rejected: int
 
 
-class Spread(NamedTuple):
+class Variability(NamedTuple):
     # By percentile, then time.
     bands: Floats
     # These go by parameter, then time.
@@ -54,7 +51,7 @@ class Spread(NamedTuple):
 def draw(distributions: Sequence[Distribution], valid: Callable[[Floats], Mask], samples: int, seed: int) -> Draws:
     """`samples` is a power of 2. One that holds an invalid capsule gives way to the sequence's next."""
     count = len(distributions)
-    sequence, kept, usable = Sobol(2 * count, rng=seed), [], np.empty(0, bool)
+    sequence, kept, usable = scipy.stats.qmc.Sobol(2 * count, rng=seed), [], np.empty(0, bool)
     from_b = np.concatenate([np.zeros((1, count)), np.ones((1, count)), np.eye(count)]).astype(bool)[:, None]
     for _ in range(_MOST_DOUBLINGS + 1):
         shares = sequence.random(len(usable) or samples).T.reshape(2, count, -1)
@@ -69,7 +66,7 @@ def draw(distributions: Sequence[Distribution], valid: Callable[[Floats], Mask],
     raise NoCurve("/variations", "Most draws make no capsule, so narrow the distributions.")
 
 
-def spread(model: Model, draws: Draws, percentiles: Sequence[float]) -> Spread:
+def variability(model: Model, draws: Draws, percentiles: Sequence[float]) -> Variability:
     matrices, samples, count = draws.values.shape
     curves = model(draws.values.reshape(-1, count)).reshape(matrices, samples, -1)
     if not np.isfinite(curves).all():
@@ -81,7 +78,7 @@ def spread(model: Model, draws: Draws, percentiles: Sequence[float]) -> Spread:
         times = varying[block]
         # SciPy squeezes out axes of length 1, and then fails on a lone number: give it two times at least.
         outputs = curves[..., np.resize(times, max(2, len(times)))].transpose(0, 2, 1).copy()
-        indices = sobol_indices(func={"f_A": outputs[0], "f_B": outputs[1], "f_AB": outputs[2:]}, n=samples)
+        indices = scipy.stats.sobol_indices(func={"f_A": outputs[0], "f_B": outputs[1], "f_AB": outputs[2:]}, n=samples)
         first_order[:, times] = indices.first_order.reshape(-1, count).T[:, : len(times)]
         total[:, times] = indices.total_order.reshape(-1, count).T[:, : len(times)]
-    return Spread(np.percentile(independent, percentiles, axis=1), first_order, total)
+    return Variability(np.percentile(independent, percentiles, axis=1), first_order, total)

@@ -13,7 +13,7 @@ from pathlib import Path
 import solver
 from service import VERSION, cli
 from service.settings import PREFIX, Settings
-from tests.harness import Client
+from verification.harness import Client
 
 RECORDS = Path(__file__).parent
 _PROSE = {"description", "summary", "examples", "example", "title"}

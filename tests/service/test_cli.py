@@ -3,10 +3,9 @@ import subprocess
 
 import pytest
 
-from service import examples
 from service.cli import main
-from tests.cases import PAPER, changed
-from tests.harness import COMMAND
+from tests.cases import PAPER, changed, example
+from verification.harness import COMMAND
 
 
 @pytest.fixture
@@ -38,7 +37,7 @@ def test_the_extension_chooses_the_output(client, saved, tmp_path, form):
 
 
 def test_fit_takes_a_file_and_the_reading_options(saved, capsys):
-    spec, table = examples.FIT_SPECS["microspheres"][1], examples.OBSERVATIONS["triplicates"][1].replace(" (d)", "")
+    spec, table = example("fit_file", "microspheres"), example("observations", "triplicates").replace(" (d)", "")
     arguments = ["fit", saved(spec), saved(table, "data.csv")]
     assert main(arguments) == 1
     assert "--time-unit" in capsys.readouterr().err

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from service.routes import OPERATIONS
+from tests.cases import takes_json
 
 EXTREMES = [0, 1, 5e-324, 1e-300, 1e-38, 1e-18, 1e-9, 0.5, 0.999999999999, 3, 1e9, 1e18, 1e29, 1e300, 1.7e308]
 ROUNDS = int(os.environ.get("FUZZ_EXAMPLES", "15"))
@@ -20,7 +21,7 @@ def places(node):
             yield node, key
 
 
-@pytest.mark.parametrize("operation", [each for each in OPERATIONS if each.request], ids=lambda each: each.path)
+@pytest.mark.parametrize("operation", [each for each in OPERATIONS if takes_json(each)], ids=lambda each: each.path)
 def test_an_answer_or_a_clear_refusal(client, operation):
     generator, statuses = np.random.default_rng(0), set()
     for _ in range(ROUNDS):

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import solver
-from solver.noise import tidy
+from solver.observables.noise import tidy
 
 CORE = solver.Layer(thickness=1e-4, diffusivity=1e-13, initial_concentration=1)
 SINK = solver.Sink()

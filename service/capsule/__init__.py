@@ -1,0 +1,1 @@
+"""What the routes share of a capsule: its schema and SI model, its warnings, its cost, and paths to its numbers."""

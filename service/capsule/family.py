@@ -1,0 +1,97 @@
+"""A formulation's release curve as a function of some of its numbers."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+import solver
+from service.capsule.cost import Work, chunks
+from service.capsule.formulation import Formulation
+from service.capsule.grids import to_si
+from service.capsule.paths import Parameter, with_values
+from service.operation.budget import require_within
+from service.operation.refusal import Refusal
+from solver.analysis import Model, NoCurve
+from solver.arrays import Floats, Mask, Number
+from solver.errors import Unsupported
+from solver.model import ranges
+
+_FINE_TIMES = 61
+_CHANGE_THE_COST = {"geometric_sd", "d10", "d90", "polymer_degradation_rate"}
+
+
+class Family:
+    """The formulations that differ from one only in some numbers, all in the caller's units."""
+
+    def __init__(self, formulation: Formulation, parameters: Sequence[Parameter], budget: float) -> None:
+        self.base, self.parameters, self.si = formulation.alone(), parameters, formulation.units.si
+        # Bounds and distributions are worked out from it, so it must be valid as it stands.
+        self.nominal = self.base.to_si()
+        self._budget, self._spent = budget, 0.0
+        # Why a set of values made no capsule, the last time that one did not.
+        self.last_fault: solver.InvalidInput | None = None
+
+    def member(self, values: Sequence[Number]) -> Formulation:
+        """The formulation with these values, which may be arrays."""
+        return with_values(self.base, self.parameters, values)
+
+    def valid(self, values: Floats) -> Mask:
+        """Which rows of `values` make a capsule."""
+        return self._capsules(values)[1]
+
+    def model(self, times: Floats) -> Model:
+        """From rows of values to rows of release curves; NaN for a row that makes no capsule."""
+        seconds, order = np.unique(to_si(times, self.si.time), return_inverse=True)
+        span = [float(times.min(where=times > 0, initial=times.max())), float(times.max())]
+        cost_varies = any(parameter.field in _CHANGE_THE_COST for parameter in self.parameters)
+
+        def curves(values: Floats) -> Floats:
+            typical = self.member(np.sort(values, axis=0)[len(values) // 2].tolist()) if cost_varies else self.base
+            work = Work.of(typical, span)
+            each = work.solving(len(seconds))
+            self._spend(work.overhead() + len(values) * (each + 1e-8 * len(times)))
+            result = np.full((len(values), len(seconds)), np.nan)
+            for chunk in chunks(len(values), each):
+                capsules, valid = self._capsules(values[chunk])
+                if capsules:
+                    result[chunk][valid] = solver.release_curve(capsules, seconds)
+            return result[:, order]
+
+        return curves
+
+    def fine_times(self, times: Floats) -> Floats:
+        """From 0 to the last of `times`, fine enough to draw the curve on a linear or a log axis."""
+        least, most = ranges.TIME.low / self.si.time, ranges.TIME.high / self.si.time
+        last = min(max(times.max(), 1e3 * least), most)
+        first = max(min(times.min(where=times > 0, initial=last), last / 100), least)
+        return np.union1d(np.linspace(0, last, _FINE_TIMES), np.geomspace(first, last, _FINE_TIMES))
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Where no values make a capsule with a curve, adds the reason."""
+        try:
+            yield
+        except NoCurve as error:
+            fault = self.last_fault
+            reason = f"{fault.path}: {fault.detail}" if fault else "Give a layer an initial_concentration."
+            raise Refusal.at(error.path, f"{error.detail} {reason}") from None
+
+    def _spend(self, cost: float) -> None:
+        # A search cannot know its length beforehand, so it is charged as it goes.
+        self._spent += cost
+        require_within(self._budget, self._spent)
+
+    def _capsules(self, values: Floats) -> tuple[solver.Formulation | None, Mask]:
+        valid = np.ones(len(values), bool)
+        while np.count_nonzero(valid):
+            try:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    return self.member(list(values[valid].T)).to_si(), valid
+            except solver.InvalidInput as fault:
+                # Such a fault lies in the formulation or the choice of parameters, not in the values.
+                if isinstance(fault, Unsupported) or not np.ndim(fault.members):
+                    raise
+                self.last_fault = fault
+                valid[valid] = np.logical_not(fault.members)
+        return None, valid

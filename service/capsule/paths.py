@@ -1,0 +1,132 @@
+"""The numbers of a formulation, named by JSON Pointers. Only here is a request walked by name."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from service.capsule.formulation import Formulation
+from service.operation.answers import Part
+from service.operation.refusal import Refusal, did_you_mean, excerpt
+from service.operation.schema import Name, Schema
+from service.operation.units import Units
+
+Steps = tuple[str | int, ...]
+
+# The kind of each number that can vary, by its field's name. All but two are keys of `units`.
+KINDS = {
+    **dict.fromkeys(("outer_radius", "thickness", "diameters", "median_diameter", "d10", "d90"), "length"),
+    **dict.fromkeys(("initial_concentration", "concentrations"), "concentration"),
+    **dict.fromkeys(("decay_rate", "polymer_degradation_rate"), "rate"),
+    **dict.fromkeys(("volume", "particles_volume"), "volume"),
+    **dict.fromkeys(("partition", "particle_count", "geometric_sd", "weights"), "number"),
+    **dict.fromkeys(("burst_fraction", "trapped_fraction", "positions"), "fraction"),
+    "diffusivity": "diffusivity",
+    "mass_transfer": "mass_transfer",
+}
+_ONE_OF_TWO = {
+    "thickness": "outer_radius",
+    "outer_radius": "thickness",
+    "particle_count": "particles_volume",
+    "particles_volume": "particle_count",
+    "initial_concentration": "initial_profile",
+    "geometric_sd": "d10",
+    "d10": "geometric_sd",
+    "d90": "geometric_sd",
+}
+
+
+class PathTo(Schema):
+    path: Name
+    """A JSON Pointer to any physical number of the formulation, such as `/layers/0/diffusivity`."""
+
+
+class AboutPath(Part):
+    path: Name
+    """A JSON Pointer to any physical number of the formulation, such as `/layers/0/diffusivity`."""
+
+
+class ParameterValue(AboutPath):
+    """A number that was found."""
+
+    value: float
+    """The best value [the number's own unit]."""
+
+
+class Parameter(NamedTuple):
+    path: str
+    steps: Steps
+    # The name of its field, or of the list that it is in.
+    field: str
+    # None if it is left out: perfect contact, or an endless medium.
+    given: float | None
+
+    @property
+    def kind(self) -> str:
+        return KINDS[self.field]
+
+    def factor(self, units: Units) -> float:
+        """To SI."""
+        return getattr(units.si, self.kind, 1.0)
+
+    def label(self, units: Units) -> str:
+        unit = getattr(units, self.kind, None)
+        return f"{self.path} ({unit})" if unit else self.path
+
+
+def parameters_of(
+    formulation: Formulation, entries: Sequence[PathTo], listed_at: str = "/parameters"
+) -> list[Parameter]:
+    parameters: list[Parameter] = []
+    root = formulation.alone()
+    for index, entry in enumerate(entries):
+        try:
+            parameter = _locate(root, entry.path)
+            if parameter in parameters:
+                raise LookupError("This number is listed twice. Keep one.")
+        except LookupError as error:
+            raise Refusal.at(f"{listed_at}/{index}/path", error.args[0]) from None
+        parameters.append(parameter)
+    return parameters
+
+
+def with_values(formulation: Formulation, parameters: Sequence[Parameter], values: Sequence[Any]) -> Formulation:
+    """A copy with these values, which may be arrays. It is not validated again."""
+    for parameter, value in zip(parameters, values, strict=True):
+        formulation = _replaced(formulation, parameter.steps, value)
+    return formulation
+
+
+def _replaced(node: Any, steps: Steps, value: Any) -> Any:
+    if not steps:
+        return value
+    step, rest = steps[0], steps[1:]
+    if isinstance(step, int):
+        return [*node[:step], _replaced(node[step], rest, value), *node[step + 1 :]]
+    return node.model_copy(update={step: _replaced(getattr(node, step), rest, value)})
+
+
+def _locate(formulation: Formulation, path: str) -> Parameter:
+    if not path.startswith("/"):
+        raise LookupError("A path starts with a slash, as in /layers/0/diffusivity.")
+    steps: list[str | int] = []
+    parent: Any = None
+    node: Any = formulation
+    for step in path.split("/")[1:]:
+        parent = node
+        if isinstance(node, list):
+            if step not in map(str, range(len(node))):
+                raise LookupError(f"{excerpt(step)} is no index of that list. Count from 0 to {len(node) - 1}.")
+            steps.append(int(step))
+            node = node[int(step)]
+            continue
+        if not isinstance(node, Schema):
+            raise LookupError(f"The formulation has nothing inside '{steps[-1]}'. Add it, or change the path.")
+        if step not in (fields := type(node).model_fields):
+            raise LookupError(f"{excerpt(step)} is not a field there.{did_you_mean(step, fields)}")
+        steps.append(step)
+        node = getattr(node, step)
+    field = next(step for step in reversed(steps) if isinstance(step, str))
+    if field not in KINDS or isinstance(node, list | str):
+        raise LookupError("This is not a physical number that can vary. Name one, such as /layers/0/diffusivity.")
+    if getattr(parent, other := _ONE_OF_TWO.get(field, ""), None) is not None:
+        raise LookupError(f"The formulation gives {other} here, not {field}. Vary that, or give {field} instead.")
+    return Parameter(path, tuple(steps), field, node)

@@ -1,0 +1,81 @@
+"""Warnings about values so unusual that their unit has probably slipped."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import solver
+from service.capsule.formulation import Capsule
+from service.operation.answers import Caution
+from solver.arrays import Floats, anywhere
+
+_YEAR = 365.25 * 86400
+
+
+class Usual(NamedTuple):
+    """The SI range of a quantity in drug delivery; 0 and infinity are never unusual."""
+
+    kind: str
+    low: float
+    high: float
+    too_low: str
+    too_high: str
+
+    def warnings(self, value: Any, pointer: str) -> list[Caution]:
+        if type(value) is float and self.low <= value <= self.high:
+            return []
+        low, high = (value > 0) & (value < self.low), (value > self.high) & (value < np.inf)
+        if not anywhere(low | high):
+            return []
+        check = "the value" if self.kind == "partition" else f"the value and units.{self.kind}"
+        return [
+            Caution(f"unlikely_{self.kind}", f"This is {remark}. Check {check}.", pointer, members)
+            for members, remark in ((low, self.too_low), (high, self.too_high))
+        ]
+
+
+_LENGTH = Usual("length", 0.99e-10, 0.02, "under 0.1 nm, less than an atom", "over 2 cm, large for a capsule")
+_DIFFUSIVITY = Usual(
+    "diffusivity",
+    1e-24,
+    1e-8,
+    "under 1e-24 m2/s, slower than in a glassy polymer",
+    "over 1e-8 m2/s, faster than any drug in water",
+)
+_TIME = Usual("time", 1e-3, 20 * _YEAR, "under a millisecond at the last time", "over 20 years at the last time")
+_VOLUME = Usual("volume", 0, 0.02, "", "over 20 L")
+_RATE = Usual("rate", 0, 0.01, "", "over 0.01 per second, a half-life of about a minute")
+_DEGRADATION = Usual("rate", 0, 1e-3, "", "over 0.001 per second, a doubling in minutes")
+_BY_FIELD = {
+    "diffusivity": _DIFFUSIVITY,
+    "mass_transfer": Usual("mass_transfer", 1e-17, 0.01, "under 1e-17 m/s", "over 1 cm/s, faster than any film"),
+    "partition": Usual("partition", 1e-8, 1e8, "under 1e-8", "over 1e8"),
+    "initial_concentration": Usual("concentration", 0, 6e4, "", "more than a pure substance holds"),
+    "decay_rate": _RATE,
+    "volume": _VOLUME,
+    "particles_volume": _VOLUME,
+    "median_diameter": _LENGTH,
+}
+
+
+def in_capsule(capsule: Capsule, formulation: solver.Formulation) -> Iterator[Caution]:
+    parts: list[tuple[str, object]] = [("/medium", formulation.medium)]
+    for index, (layer, given) in enumerate(zip(formulation.layers, capsule.layers, strict=True)):
+        extent = "thickness" if given.outer_radius is None else "outer_radius"
+        yield from _LENGTH.warnings(layer.thickness, f"/layers/{index}/{extent}")
+        parts.append((f"/layers/{index}", layer))
+    if formulation.sizes:
+        parts.append(("/sizes", formulation.sizes))
+    for pointer, part in parts:
+        for name, value in vars(part).items():
+            if name in _BY_FIELD and value is not None:
+                yield from _BY_FIELD[name].warnings(value, f"{pointer}/{name}")
+    if isinstance(formulation.sizes, solver.Histogram):
+        for index, diameter in enumerate(formulation.sizes.diameters):
+            yield from _LENGTH.warnings(diameter, f"/sizes/diameters/{index}")
+    yield from _DEGRADATION.warnings(formulation.polymer_degradation_rate, "/polymer_degradation_rate")
+
+
+def in_times(seconds: Floats, pointer: str) -> list[Caution]:
+    return _TIME.warnings(seconds.max(axis=-1), pointer)

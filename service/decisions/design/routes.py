@@ -1,0 +1,87 @@
+"""POST /v1/design."""
+
+import numpy as np
+
+from service.capsule.bounds import axes_of
+from service.capsule.cost import search_cost
+from service.capsule.family import Family
+from service.capsule.grids import checked_times
+from service.capsule.paths import parameters_of
+from service.capsule.warnings import about_capsule, about_uptake
+from service.decisions.design.examples import EXAMPLES
+from service.decisions.design.schemas import AchievedTarget, DesignAnswer, DesignRequest, Target
+from service.decisions.design.views import VIEWS
+from service.decisions.design.warnings import about_bounds, about_windows
+from service.operation.answers import envelope
+from service.operation.declaration import Job, Operation, json_body
+from service.operation.queries import FormatQuery
+from solver.analysis import Space, Windows, best_design
+
+_STEP_BACK = 1e-3
+
+
+def _compute(job: Job[DesignRequest], budget: float) -> DesignAnswer:
+    request, targets = job.request, job.request.targets
+    family = Family(request, parameters_of(request, request.parameters), budget)
+    times = checked_times([target.time for target in targets], family.si, "/targets/{}/time")
+    windows = Windows(
+        np.array([-np.inf if target.min is None else target.min for target in targets]),
+        np.array([np.inf if target.max is None else target.max for target in targets]),
+    )
+    last = times.max() or 1.0
+    axes = axes_of(family, request.parameters, times.min(where=times > 0, initial=last), last, whole=True)
+    model = family.model(times)
+    with family.explaining():
+        values = best_design(model, Space(axes), windows)
+
+    achieved = model(values[None])[0]
+    margins = np.minimum(achieved - windows.low, windows.high - achieved)
+    passes = list(map(_achieved, targets, achieved, margins))
+    formulation, fine = family.member(values.tolist()), family.fine_times(1.2 * times)
+    warnings = [*about_windows(passes), *about_uptake(formulation)]
+    if margins.min() < 0:
+        bounds = np.array([axis[:2] for axis in axes])
+        # A bound is in the way only if stepping back from it makes the miss worse.
+        stepped_back = values + np.diag(_STEP_BACK * (bounds.mean(axis=1) - values))
+        matters = ~(windows.clearances(model(stepped_back)).min(axis=1) > margins.min() - 1e-10)
+        warnings += about_bounds(family, values, (values[:, None] == bounds) & matters[:, None])
+    warnings += about_capsule(formulation, formulation.to_si(), times * family.si.time, "/targets")
+    return {
+        **envelope(request.units, job.digest, warnings),
+        "met": bool(margins.min() >= 0),
+        "margin": margins.min(),
+        "parameters": [
+            {"path": parameter.path, "value": value} for parameter, value in zip(family.parameters, values, strict=True)
+        ],
+        "targets": passes,
+        "curve": {"times": fine, "released_fraction": family.model(fine)(values[None])[0]},
+        "formulation": formulation,
+    }
+
+
+def _achieved(target: Target, fraction: float, margin: float) -> AchievedTarget:
+    result: AchievedTarget = {"time": target.time, "achieved": fraction, "margin": margin, "met": bool(margin >= 0)}
+    if target.min is not None:
+        result["min"] = target.min
+    if target.max is not None:
+        result["max"] = target.max
+    return result
+
+
+def _cost(request: DesignRequest, _budget: float) -> float:
+    return search_cost(request, [target.time for target in request.targets], len(request.parameters))
+
+
+OPERATION = Operation(
+    path="/v1/design",
+    summary="Design to a specification",
+    description="Chooses numbers of the formulation that put release inside given windows with the widest margin. "
+    "If none can, it gives the nearest, and its warnings say which window and which bound are in the way.",
+    body=json_body(DesignRequest),
+    answer=DesignAnswer,
+    query=FormatQuery,
+    compute=_compute,
+    cost=_cost,
+    examples=EXAMPLES,
+    views=VIEWS,
+)

@@ -1,0 +1,64 @@
+"""Two batches side by side, with f1 and f2."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from service.decisions.similarity.schemas import SimilarityAnswer, SimilarityRequest
+from service.operation.formats.labels import percent, time_label
+from service.operation.formats.palette import BLUE, GREY, ORANGE
+from service.operation.formats.table import Columns
+from service.operation.formats.views import Views
+
+if TYPE_CHECKING:
+    from service.operation.formats.picture import Picture
+
+
+def _table(_request: SimilarityRequest, answer: SimilarityAnswer) -> Columns:
+    table: Columns = {time_label(answer): answer["times_used"]}
+    table |= {
+        "reference mean released fraction": answer["reference_mean"],
+        "test mean released fraction": answer["test_mean"],
+    }
+    table |= {factor: answer[factor] for factor in ("f1", "f2")}
+    if bootstrap := answer.get("bootstrap"):
+        level = percent(bootstrap["confidence"])
+        table |= {f"{side} {level} limit of f2": bootstrap[side] for side in ("lower", "upper")}
+    return table | {each["code"].replace("_", " "): each["met"] for each in answer["conditions"]}
+
+
+def _draw(picture: Picture, request: SimilarityRequest, answer: SimilarityAnswer) -> None:
+    (panel,) = picture.panels(4.6)
+    title = f"f1 = {answer['f1']:.2f}; f2 = {_f2_text(answer['f2'])}"
+    if bootstrap := answer.get("bootstrap"):
+        limits = f"{_f2_text(bootstrap['lower'])} to {_f2_text(bootstrap['upper'])}"
+        title += f" (bootstrap {percent(bootstrap['confidence'])} interval: {limits})"
+    panel.axes.set_title(title)
+    batches = (
+        ("reference", request.reference, answer["reference_mean"], BLUE, "o"),
+        ("test", request.test, answer["test_mean"], ORANGE, "s"),
+    )
+    measured = [np.hstack([(unit.times, unit.released_fraction) for unit in units]) for _, units, *_ in batches]
+    times, fractions = np.hstack(measured)
+    panel.time_axis(time_label(answer), times)
+    panel.fraction_axis("released fraction", fractions)
+    used = answer["times_used"]
+    for (batch, units, mean, colour, marker), (unit_times, values) in zip(batches, measured, strict=True):
+        panel.curve(used, mean, colour)
+        panel.points(used, mean, colour, f"{batch} mean", marker=marker, markersize=7, markeredgecolor="white")
+        label = f"{batch} units ({len(units):,})"
+        panel.points(unit_times, values, colour, label, marker="_", markersize=13, alpha=0.45, zorder=2)
+    if times.max() > used[-1] * (1 + 1e-9):
+        cutoff = panel.axes.axvline(used[-1], color=GREY, linestyle="--", linewidth=0.8, zorder=1)
+        panel.list_in_legend(cutoff, "last time used")
+    picture.notes += [f"{'Met' if each['met'] else 'Not met'}. {each['detail']}" for each in answer["conditions"]]
+
+
+def _f2_text(f2: float) -> str:
+    # Batches are judged by whether f2 reaches 50, so rounding must not carry it there.
+    return f"{min(f2, 49.99) if f2 < 50 else f2:.2f}"
+
+
+VIEWS = Views(_table, _draw)

@@ -1,0 +1,39 @@
+"""Says where the samples fall short."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import solver
+from service.decisions.uncertainty.schemas import UncertaintyRequest
+from service.operation.answers import Caution
+from solver.analysis import Variability
+from solver.arrays import Floats
+
+_FEW_SAMPLES = 256
+
+
+def about_samples(
+    request: UncertaintyRequest, times: Floats, result: Variability, rejected: int, fault: solver.InvalidInput | None
+) -> Iterator[Caution]:
+    """`fault` is why one of the `rejected` samples made no capsule."""
+    samples = request.samples_used()
+    if rejected and fault:
+        detail = (
+            f"{rejected} of {rejected + samples} samples held a draw that makes no capsule, and were "
+            "replaced: the results are for distributions cut off where the capsule stops being valid. "
+            f"One fault was at {fault.path}: {fault.detail} A lognormal distribution never turns negative."
+        )
+        yield Caution("draws_rejected", detail, "/variations")
+    if samples != request.samples:
+        detail = f"Sobol sequences need a power of 2, so {samples} samples were used."
+        yield Caution("samples_rounded", detail, "/samples")
+    if (rough := np.abs([result.first_order - 0.5, result.total - 0.5]).max(axis=(0, 1)) > 0.6).any():
+        detail = (
+            f"At {rough.sum()} time(s), from {times[rough].min():g}, an index lies well outside 0 to 1: a few "
+            "extreme draws make nearly all the variance there. Disregard those indices, or use more samples."
+        )
+        yield Caution("indices_unreliable", detail, "/samples")
+    if samples < _FEW_SAMPLES:
+        detail = f"With under {_FEW_SAMPLES} samples the indices and the outer percentiles are rough. Use more."
+        yield Caution("few_samples", detail, "/samples")

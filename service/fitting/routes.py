@@ -1,0 +1,88 @@
+"""POST /v1/fit and /v1/fit/file."""
+
+from service.capsule.cost import search_cost
+from service.capsule.media import sampling_times
+from service.fitting.answer import fit_answer
+from service.fitting.examples import EXAMPLES, FILE_EXAMPLES
+from service.fitting.schemas import FitAnswer, FitRequest, FitSpec
+from service.fitting.views import VIEWS
+from service.measurements.reading.options import ReadOptions
+from service.measurements.reading.reader import read_observations
+from service.measurements.routes import FILE_FIELD
+from service.operation import quotas
+from service.operation.budget import answer_cost
+from service.operation.declaration import Body, Job, Operation, Parts, job_of, json_body
+from service.operation.parsing import parse_json, validate
+from service.operation.queries import FormatQuery
+from service.operation.refusal import Refusal
+from service.operation.unit_table import UNITS
+
+
+class FitFileQuery(FormatQuery, ReadOptions):
+    pass
+
+
+class _ReadFit(FitRequest):
+    notes: list[str]
+
+
+def _cost(request: FitRequest, _budget: float) -> float:
+    times = [time for observation in request.observations for time in observation.times]
+    if len(times) > quotas.FITTED_POINTS:
+        detail = f"There are {len(times):,} points, and the limit is {quotas.FITTED_POINTS:,}. Thin or average them."
+        raise Refusal.at("/observations", detail)
+    return search_cost(request, times, len(request.parameters)) + answer_cost(60 * len(times), "/observations")
+
+
+def _read_upload(parts: Parts, query: FitFileQuery) -> Job[_ReadFit]:
+    try:
+        document = parse_json(parts["spec"])
+    except Refusal as refusal:
+        raise Refusal.at("/spec", refusal.faults[0].detail, refusal.status) from None
+    spec, reading = validate(FitSpec, document), read_observations(parts["file"], query)
+    observations, notes, file_unit = reading["observations"], reading["notes"], reading["time_unit"]
+    # Times are the only numbers of a spec in the time unit; if it has none to misread, the file's unit serves.
+    if "time" not in spec.units.model_fields_set and not sampling_times(spec.medium):
+        spec.units.time = file_unit
+    if (unit := spec.units.time) != file_unit:
+        notes.append(f"Times were converted from {file_unit} to {unit}, the time unit of the spec.")
+        for each in observations:
+            each["times"] = [time * UNITS["time"][file_unit] / spec.units.si.time for time in each["times"]]
+    return job_of(
+        validate(_ReadFit, {**spec.model_dump(exclude_none=True), "observations": observations, "notes": notes})
+    )
+
+
+def _compute_upload(job: Job[_ReadFit], budget: float) -> FitAnswer:
+    return {**fit_answer(job, budget), "notes": job.request.notes}
+
+
+OPERATION = Operation(
+    path="/v1/fit",
+    summary="Fit parameters to measurements",
+    description="Finds the global least-squares optimum of any physical numbers, with profile-likelihood limits, "
+    "and ranks the customary empirical equations beside it.",
+    body=json_body(FitRequest),
+    answer=FitAnswer,
+    query=FormatQuery,
+    compute=fit_answer,
+    cost=_cost,
+    examples=EXAMPLES,
+    views=VIEWS,
+)
+FILE_OPERATION = Operation(
+    path="/v1/fit/file",
+    summary="Fit parameters to a laboratory file",
+    description="Reads the file as /v1/observations does, and fits it as /v1/fit does.",
+    body=Body(
+        _read_upload,
+        FitSpec,
+        {"file": FILE_FIELD, "spec": "A request to /v1/fit without `observations`, as JSON text or a file."},
+    ),
+    answer=FitAnswer,
+    query=FitFileQuery,
+    compute=_compute_upload,
+    cost=_cost,
+    examples=FILE_EXAMPLES,
+    views=VIEWS,
+)

@@ -1,0 +1,1 @@
+"""From a capsule to what it does."""

@@ -1,0 +1,37 @@
+"""The request and the answer."""
+
+from service.capsule.formulation import Capsule
+from service.capsule.grids import Timed, TimedAnswer
+from service.operation.answers import Numbers, Part
+
+
+class MassesRequest(Timed, Capsule):
+    """One particle, and when to report on it."""
+
+
+class LayerMass(Part):
+    """The drug in one layer."""
+
+    name: str
+    """The layer's."""
+    mass: Numbers
+    """At each time [amount unit]."""
+
+
+class MassesAnswer(TimedAnswer):
+    """Where the drug is. `capsule`, `released` and `decayed` add up to `initial_load`."""
+
+    initial_load: float
+    """In the capsule at first [amount unit]."""
+    layers: list[LayerMass]
+    """From the centre outwards."""
+    capsule: Numbers
+    """In all layers [amount unit]."""
+    released: Numbers
+    """Net, out through the surface [amount unit]."""
+    decayed: Numbers
+    """Lost inside the capsule [amount unit]."""
+    medium: Numbers | None
+    """In the medium. Null for a sink, or where it is infinite [amount unit]."""
+    reference_mass: float
+    """The paper's normaliser: core volume x largest initial concentration [amount unit]."""

@@ -1,0 +1,70 @@
+"""The mass in each layer over time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from service.forward.masses.schemas import MassesAnswer, MassesRequest
+from service.operation.formats.labels import shortened, time_label
+from service.operation.formats.palette import BLACK, GREY, SERIES
+from service.operation.formats.table import Columns
+from service.operation.formats.thinning import evenly
+from service.operation.formats.views import Views
+
+if TYPE_CHECKING:
+    from service.operation.formats.picture import Picture
+
+_MOST_SHELLS = 60
+
+
+def _table(_request: MassesRequest, answer: MassesAnswer) -> Columns:
+    # The index keeps apart layers of one name.
+    amounts: Columns = {f"layer {index}: {each['name']}": each["mass"] for index, each in enumerate(answer["layers"])}
+    for field in ("capsule", "released", "decayed", "medium", "initial_load", "reference_mass"):
+        amounts[field.replace("_", " ")] = answer[field]
+    return {time_label(answer): answer["times"]} | {
+        f"{name} ({answer['units'].amount})": amount for name, amount in amounts.items()
+    }
+
+
+def _draw(picture: Picture, _request: MassesRequest, answer: MassesAnswer) -> None:
+    times, reference = answer["times"], answer["reference_mass"] or 1
+    label = f"mass ({answer['units'].amount})"
+    if answer["reference_mass"]:
+        label = "normalised mass"
+        picture.notes.append(
+            "Masses are divided by core volume × largest initial concentration: "
+            f"{reference:.4g} {answer['units'].amount}."
+        )
+    layers = [(shortened(each["name"]), each["mass"] / reference) for each in answer["layers"]]
+    shells = [mass for _, mass in layers[1:]]
+    if len(layers) <= len(SERIES):
+        (panel,) = picture.panels(4.6)
+    else:
+        layers[1:] = [(f"all {len(shells)} shells", np.sum(shells, axis=0))]
+        panel, detail = picture.panels(3.4, 3.2)
+        detail.time_axis(time_label(answer), times)
+        detail.y_axis(label, *shells)
+        drawn, colours = evenly(len(shells), _MOST_SHELLS), detail.ramp(len(shells))
+        for index in drawn:
+            detail.curve(times, shells[index], colours[index], linewidth=1)
+        detail.ramp_key("shell, from the core outwards", 1, len(shells))
+        every = len(drawn) == len(shells)
+        detail.axes.set_title("Each shell" if every else f"{len(drawn)} of the {len(shells)} shells")
+
+    totals = {"whole capsule": (answer["capsule"], BLACK, "--")} if shells else {}
+    # While it absorbs, what the capsule has released only mirrors what it holds.
+    for name, mass, dashes in (("released", answer["released"], "-"), ("decayed", answer["decayed"], "-.")):
+        if np.max(mass) > 0:
+            totals[name] = (mass, GREY, dashes)
+    panel.time_axis(time_label(answer), times)
+    panel.y_axis(label, *(mass for _, mass in layers), *(each[0] / reference for each in totals.values()))
+    for (name, mass), colour in zip(layers, SERIES, strict=False):
+        panel.curve(times, mass, colour, name)
+    for name, (mass, colour, dashes) in totals.items():
+        panel.curve(times, mass / reference, colour, name, linestyle=dashes, linewidth=1.2)
+
+
+VIEWS = Views(_table, _draw)

@@ -1,0 +1,74 @@
+"""POST /v1/profiles."""
+
+import solver
+from service.capsule.cost import Work
+from service.capsule.examples import one_particle
+from service.capsule.grids import count_of, in_both_units, times_for
+from service.capsule.warnings import about_capsule
+from service.forward.profiles.schemas import ProfilesAnswer, ProfilesRequest
+from service.forward.profiles.views import VIEWS
+from service.operation import quotas
+from service.operation.answers import envelope
+from service.operation.budget import answer_cost
+from service.operation.declaration import Job, Operation, json_body
+from service.operation.encoding import from_si, infinite_as_null
+from service.operation.queries import FormatQuery
+from solver.model import ranges
+from solver.observables import RADII_AT_ONCE, most_radii
+
+_AUTOMATIC_TIMES = 11
+
+
+def _compute(job: Job[ProfilesRequest], _budget: float) -> ProfilesAnswer:
+    request = job.request
+    capsule, si = request.to_si(), request.units.si
+    times, seconds = times_for(request, si, capsule, _AUTOMATIC_TIMES, inside=True)
+    if request.radii is None:
+        radii = from_si(solver.automatic_radii(capsule, until=seconds.max()), si.length)
+        metres = radii * si.length
+    else:
+        radii, metres = in_both_units(request.radii, si.length, ranges.RADIUS, "/radii")
+    result = solver.profiles(capsule, seconds, metres)
+    interfaces = zip(
+        from_si(result.interface_radii, si.length).tolist(),
+        from_si(result.inner, si.concentration),
+        from_si(result.outer, si.concentration),
+        from_si(result.flux, si.flux),
+        strict=True,
+    )
+    return {
+        **envelope(request.units, job.digest, about_capsule(request, capsule, seconds)),
+        "times": times,
+        "radii": radii,
+        "regions": result.regions,
+        "concentration": from_si(result.concentration, si.concentration),
+        "interfaces": [
+            # Fifteen digits hide the rounding of the trip through SI.
+            {"radius": float(f"{radius:.15g}"), "inner": inner, "outer": outer, "flux": infinite_as_null(flux)}
+            for radius, inner, outer, flux in interfaces
+        ],
+    }
+
+
+def _cost(request: ProfilesRequest, _budget: float) -> float:
+    work, layers = Work.of(request, request.times), len(request.layers)
+    times = count_of(request.times, _AUTOMATIC_TIMES)
+    radii = count_of(request.radii, most_radii(layers, work.shells))
+    answer_cost(times * radii, "/radii", quotas.PROFILE_VALUES)
+    curves, solves = radii + 3 * layers, 2 + radii // RADII_AT_ONCE
+    solving = solves * (work.overhead() + work.solving(times, 3 * layers)) + work.solving(times, radii)
+    return solving + answer_cost(times * curves, "/times")
+
+
+OPERATION = Operation(
+    path="/v1/profiles",
+    summary="Concentration profiles",
+    description="The concentration in one particle and its medium, and both sides of each interface with its flux.",
+    body=json_body(ProfilesRequest),
+    answer=ProfilesAnswer,
+    query=FormatQuery,
+    compute=_compute,
+    cost=_cost,
+    examples=one_particle([0.1, 0.5, 2, 10, 30]),
+    views=VIEWS,
+)

@@ -1,0 +1,21 @@
+"""POST /v1/release."""
+
+from service.forward.release.answer import release_answers, release_cost
+from service.forward.release.examples import EXAMPLES
+from service.forward.release.schemas import ReleaseAnswer, ReleaseRequest
+from service.forward.release.views import VIEWS
+from service.operation.declaration import Operation, json_body
+from service.operation.queries import FormatQuery
+
+OPERATION = Operation(
+    path="/v1/release",
+    summary="Release curve",
+    description="The released amount, fraction and rate over time, with the final value and milestone times.",
+    body=json_body(ReleaseRequest),
+    answer=ReleaseAnswer,
+    query=FormatQuery,
+    compute=lambda job, _budget: release_answers(job.request, [job.digest])[0],
+    cost=lambda request, _budget: sum(release_cost(request)),
+    examples=EXAMPLES,
+    views=VIEWS,
+)

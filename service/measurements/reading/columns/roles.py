@@ -1,0 +1,144 @@
+"""What each column of a table is: a series of values, the spread of one, or a label."""
+
+import re
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from service.measurements.reading.cells.cell import AMOUNT, DATE, PERCENT, PLUS_MINUS, SECONDS
+from service.measurements.reading.tables.table import Column, Table
+from service.measurements.reading.vocabulary import words
+from service.measurements.reading.vocabulary.headers import (
+    Quantity,
+    Spread,
+    names_identity,
+    names_mean_and_spread,
+    names_time,
+    quantity_of,
+    spread_in,
+    subject_of,
+)
+from service.measurements.reading.vocabulary.words import normal
+
+
+@dataclass(eq=False)
+class Series:
+    table: Table
+    column: Column
+    quantity: Quantity
+    spread: Column | None = None
+    spread_kind: Spread = Spread.UNSTATED
+    count: Column | None = None  # Of replicates.
+
+    def says(self, pattern: re.Pattern[str]) -> bool:
+        return any(pattern.search(normal(line)) for line in self.column.header)
+
+    @property
+    def may_be_release(self) -> bool:
+        return self.quantity not in (Quantity.AMOUNT, Quantity.OTHER) and not self.says(words.REMAINING)
+
+
+def series_of(table: Table, labels: list[Column]) -> list[Series]:
+    """Every column of numbers that is not a label or a spread, each with its own spread if it has one."""
+    kinds = {
+        column: _spread_kind(column, before)
+        for before, column in pairwise([table.time, *table.columns])
+        if column.numbers and column not in labels
+    }
+    statistics = {column for column, kind in kinds.items() if kind or _is_count(column)}
+    columns = [column for column in kinds if column in statistics or not _is_index(column)]
+    if len(columns) == len(statistics) + 1:  # One series owns them all, wherever they stand.
+        columns.sort(key=statistics.__contains__)
+    found: list[Series] = []
+    latest: list[Series] = []
+    counts = list(filter(_is_count, columns))
+    for are_statistics, group in groupby(columns, statistics.__contains__):
+        run = list(group)
+        if not are_statistics:
+            latest = [as_series(table, column) for column in run]
+            found += latest
+            continue
+        for kind in (Spread.SD, Spread.SEM, Spread.RSD, Spread.UNSTATED):
+            _pair(latest, [column for column in run if kinds[column] is kind], kind)
+        count = counts[0] if len(counts) == 1 else next(filter(_is_count, run), None)
+        for series in latest:
+            series.count = count
+    return found
+
+
+def as_series(table: Table, column: Column) -> Series:
+    headed = [kind for line in column.header if (kind := spread_in(line))]
+    captioned = [kind for kind in (Spread.SD, Spread.SEM) if kind in map(spread_in, table.captions)]
+    kind = headed[-1] if headed else captioned[0] if len(captioned) == 1 else Spread.UNSTATED
+    return Series(table, column, _quantity(table, column), spread_kind=kind)
+
+
+def _quantity(table: Table, column: Column) -> Quantity:
+    units = [cell.unit for cell in column.cells.values() if cell.value is not None]
+    stated = quantity_of(column.header)
+    if AMOUNT in units:
+        return Quantity.AMOUNT
+    if 2 * sum(unit in SECONDS or unit == DATE for unit in units) > len(units):
+        return Quantity.OTHER
+    if stated is not Quantity.UNSTATED:
+        return stated
+    if PERCENT in units:
+        return Quantity.PERCENT
+    if any(names_time(line) and words.TIME.search(normal(line)) for line in column.header[-1:]):
+        return Quantity.OTHER
+    return next(filter(None, map(_titled_quantity, reversed(table.titles))), stated)
+
+
+def _titled_quantity(title: str) -> Quantity | None:
+    """A title may speak for the columns. "Method: absorbance" and "Effect of polymer mass" do not."""
+    quantity, plain = quantity_of([title]), normal(title)
+    is_setting = ":" in title and not words.RELEASE.search(plain)
+    is_remark = quantity is Quantity.AMOUNT and len(plain.split()) > 3 and not words.AMOUNT_UNIT.search(plain)
+    return None if is_setting or is_remark or quantity in (Quantity.UNSTATED, Quantity.OTHER) else quantity
+
+
+def _spread_kind(column: Column, before: Column) -> Spread | None:
+    stated = next(((line, kind) for line in reversed(column.header) if (kind := spread_in(line))), None)
+    signs = {cell.text for cell in before.cells.values()}
+    if (signs and signs <= {"±", "+/-"}) or any(cell.unit == PLUS_MINUS for cell in column.cells.values()):
+        return stated[1] if stated else Spread.UNSTATED
+    if stated is None or any(cell.spread is not None for cell in column.cells.values()):
+        return None
+    # "SD 1" is also what a solid dispersion is called, and no spread rises steadily this far.
+    values = list(column.numbers.values())
+    if re.search(r"\bsd\W?\d", normal(stated[0])) and values == sorted(values) and 30 < column.peak < 150:
+        return None
+    if names_mean_and_spread(stated[0]):  # Merged over two columns, of which the spread is the second.
+        return None if column.has_own_header else stated[1]
+    return stated[1]
+
+
+def _pair(latest: list[Series], spreads: list[Column], kind: Spread) -> None:
+    """Gives each spread to the series that it names, or else to the one that it follows."""
+    if not spreads:
+        return
+    named: dict[str, list[Series]] = {}
+    for series in latest:
+        named.setdefault(subject_of(series.column.header), []).append(series)
+    means = [series for series in latest if series.says(words.MEAN)]
+    possible = [series for series in latest if series.may_be_release]
+    stated = [series for series in possible if series.says(words.RELEASE) or series.says(words.PERCENT)]
+    in_order = next((group for group in (latest, means, possible, stated) if len(group) == len(spreads)), [])
+    if len(spreads) == 1 and in_order not in (latest[-1:], means):
+        in_order = []
+    for place, column in enumerate(spreads):
+        namesakes = named.get(subject_of(column.header) or "?", [])
+        owner = namesakes[0] if len(namesakes) == 1 else in_order[place] if in_order else None
+        if owner and owner.spread is None:
+            owner.spread = column
+            owner.spread_kind = owner.spread_kind if kind is Spread.UNSTATED else kind
+
+
+def _is_count(column: Column) -> bool:
+    values = set(column.numbers.values())
+    says = bool(column.header) and words.COUNT.search(normal(column.header[-1]))
+    return bool(says) and len(values) <= 4 and all(value.is_integer() and value >= 0 for value in values)
+
+
+def _is_index(column: Column) -> bool:
+    steps = {later - earlier for earlier, later in pairwise(column.numbers.values())}
+    return bool(column.header) and names_identity(column.header[-1]) and steps <= {0, 1}

@@ -1,0 +1,1 @@
+"""Stage 5: the chosen columns as fractions over time."""

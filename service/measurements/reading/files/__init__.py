@@ -1,0 +1,1 @@
+"""Stage 1: the bytes of a text file or a workbook."""

@@ -1,0 +1,1 @@
+"""What the words of a header mean, for every stage."""

@@ -1,0 +1,107 @@
+"""The words that laboratories put in headers, in lower case and without accents."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from service.measurements.reading.quotas import MAX_TEXTS
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d])(?:{'|'.join(words.split())})(?![^\W\d])")
+
+
+TIME_UNITS = {
+    word: unit
+    for unit, words in {
+        "s": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundos secondi сек 秒",
+        "min": "min mins mn minute minutes minuten minuto minutos minuti minuter minutter minuty мин 分 分钟",
+        "h": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren timmar timer "
+        "godz godziny hod saat ч час часы 小时",
+        "d": "d j day days tag tage tagen jour jours dia dias giorno giorni dag dagen dagar dage dni сут дни 天 日",
+        "wk": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane weken veckor",
+    }.items()
+    for word in words.split()
+}
+OTHER_TIME_UNITS = _any_of("ms msec milliseconds? months? monate? mois mes(es|i)? years? yrs? jahre?")
+TIME = _any_of(
+    r"times? timepoints? elapsed duration \w*zeit(punkt)? dauer temps duree tiempo tempo tijd tid czas cas "
+    r"aika ido timp zaman время 时间 時間"
+)
+RELEASE = _any_of(
+    r"rel releas\w* dissol\w* diss c?dr cpr cpdr? freis\w+ freigesetzt\w* \w+freisetzung gelost liber\w+ "
+    r"dissou\w+ disuelto disolucion rilasci\w+ afgifte vrijgave"
+)
+CUMULATIVE = _any_of(r"[ck]um a?[ck]{1,2}umul\w* cdr cpr cpdr")
+PERCENT = re.compile(
+    "%|" + _any_of(r"per$ per(?=\W+$) perc percent\w* per.cent pct pro[zc]ent\w* pourcent\w* porcent\w+ cpr").pattern
+)
+FRACTION = _any_of(r"frac fra[ck][tcz]ion\w* anteil [mq]\W?t\W*/\W*[mq]\W?(inf\w*|∞|0|tot\w*)? m\W*/\W*m\W?(inf|∞|0)")
+REMAINING = _any_of(r"remain\w* retained retention residual unreleased undissolved verbleib\w+ restante? left")
+# What a header can name that is not release, even in percent.
+NOT_RELEASE = re.compile(
+    r"√|∛|\^|[\w)]1[/⁄][23](?!\d)|%\W*/\W*(h|min|d)|"
+    + _any_of(
+        r"log lg ln sqrt sq root wurzel rate(?!\W*%\W*$) flux swelling loss humidity rh efficiency "
+        r"ee recovery "
+        r"viability increment\w* interval non.?cumulative predicted fit fitted model(?!.drug) calculated.by "
+        r"residuals diff difference spec specification limit target lower upper min(imum)?(?=\W*$) "
+        r"(?<!of.)max(imum)?(?=\W*$) median range"
+    ).pattern
+)
+CONDITION = re.compile(
+    r"°|" + _any_of(r"ph temp temperatur\w* rpm speed vol volumen? [mu]l(?=\W*$) dilution df factor date datum").pattern
+)
+AMOUNT_UNIT = _any_of(r"[munp]g mcg g(?=[/)\]]) [munp]?mol [mun]m(?=\W*$) ppm ppb m?au rfu iu cpm dpm")
+AMOUNT = _any_of(
+    r"con conc [ck]on[cz]entra\w+ amount amt masse? menge weight wt quantit\w+ cantidad abs absorb\w+ "
+    r"absorption od a[2-7]\d\d extin[ck]tion area peak intensity fluorescence signal"
+)
+MEAN = _any_of(r"means? avg ave av average\w* mittel(wert)? ^mw moy moyenne media promedio gemiddeld\w*")
+TOTAL = _any_of("totals? totale sum summe somme suma gesamt")
+COUNT = _any_of(r"(n|count|replicates)$")
+SEM = _any_of(r"sem? s\.e\.?(m\.?)? ste st(d|andard)?\W*err(or)? standardfehler erreur.(type|standard) eem")
+RSD = _any_of(r"rsd cv c\.v\.? rel\w*\W*(sd|st\w*\W*dev\w*) coef\w*\W*(of.)?var\w* vk")
+SD = _any_of(
+    r"sd s\.d\.? stdv? stdd?ev\w* st(d|andard)?\W*dev\w* dev deviation stabw\w* standardabw\w* abw "
+    r"ecart.type desv\w* deviazione sigma σ"
+)
+ERROR = re.compile(r"^\W*(±|\+/?-)\W*$|" + _any_of(r"y?err error fehler erreur uncertainty").pattern)
+INTERVAL = _any_of("ci confidence var variance")
+IDENTITY = _any_of(
+    r"id no nr num number index idx n rep repl\w+ repeat run trial vessel gefass unit tablet sample probe "
+    r"batch lot charge group formulation formula product subject series curve name condition treatment well "
+    r"exp\w* point s sr sl"
+)
+COMMENT = _any_of(r"notes? comments? remarks? flag status operator analyst bemerkung\w* kommentar\w*")
+
+# A number with its unit, as in "5% PVA" or "pH 7.4", names a formulation and not what was measured.
+_SETTING = re.compile(
+    r"\bph\W{0,2}\d[\d.,]*|\d+ ?% ?ci\b|(?<![\w.,^/⁄])\d[\d.,]* ?(%|°.?|wt ?%?|[^\W\d]{1,7}(/\w+)?\b)"
+)
+_NUMBERED = re.compile(r"\b(rep\w*|vessel|gefass|sample|probe|run|unit|batch|tablet) (\d+)")
+
+
+@lru_cache(maxsize=MAX_TEXTS)
+def normal(text: str) -> str:
+    """A header as the patterns here expect it."""
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text).replace("_", " ")
+    text = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    text = _NUMBERED.sub(r"\1\2", text.casefold().replace("μ", "u"))
+    return _SETTING.sub(_unless_meaningful, text).strip()
+
+
+def _unless_meaningful(setting: re.Match[str]) -> str:
+    word = setting[1] or ""
+    return (
+        word if any(kind.fullmatch(word) for kind in (SD, SEM, MEAN, RELEASE)) else " ci " * setting[0].endswith("ci")
+    )
+
+
+def words_in(text: str) -> list[str]:
+    return re.findall(r"[^\W\d]+", normal(text))
+
+
+def squeezed(text: str) -> str:
+    """A name in the form in which a query and a header are compared."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())

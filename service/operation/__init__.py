@@ -1,0 +1,1 @@
+"""What takes any route from bytes to bytes: parsing, refusals, units, hashing, tables and pictures."""

@@ -1,0 +1,43 @@
+"""The base of all requests, and numbers as laboratory systems send them."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from service.operation import quotas
+
+_NUMBER_AS_TEXT = r"^\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*$"
+
+
+class Schema(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
+
+
+SchemaT = TypeVar("SchemaT", bound=Schema)
+
+
+class _NumberOrText:
+    """Takes 1.5 and "1.5", but neither true nor "1,5"."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        number = core_schema.float_schema(strict=True, allow_inf_nan=True)
+        text = core_schema.chain_schema(
+            [core_schema.str_schema(pattern=_NUMBER_AS_TEXT, strict=True), core_schema.float_schema()]
+        )
+        either = core_schema.union_schema([number, text], mode="left_to_right", custom_error_type="float_type")
+        return core_schema.chain_schema([either, handler(source)])
+
+
+NUMBER = _NumberOrText()
+Real = Annotated[float, NUMBER]
+Positive = Annotated[float, Field(gt=0), NUMBER]
+NonNegative = Annotated[float, Field(ge=0), NUMBER]
+Fraction = Annotated[float, Field(ge=0, le=1), NUMBER]
+Seed = Annotated[int, Field(ge=0, le=2**31 - 1), NUMBER]
+Name = Annotated[str, Field(max_length=quotas.NAME_LENGTH, coerce_numbers_to_str=True)]
+
+
+def up_to(most: int, least: int = 1) -> Any:
+    """Bounds a list of numbers. Checking stops at its first fault, of what may be thousands."""
+    return Field(min_length=least, max_length=most, fail_fast=True)

@@ -1,1 +1,0 @@
-"""The shapes of requests and answers. OpenAPI is generated from them."""

@@ -1,0 +1,143 @@
+"""Any linear observables of the solution as functions of time, through sampling and degradation.
+
+A withdrawal is a step in the liquid's concentration. What follows from it is the response of an
+empty capsule in a liquid of unit concentration, scaled by the step: exact, with no time stepping.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.arrays import Complexes, Floats, Mask, blocks, by_member, column
+from solver.laplace.clock import Clock
+from solver.laplace.inversion import TERMS, Contours, Inverses
+from solver.laplace.ladder import Solution, emptied, solve
+from solver.laplace.observers import Observer, observe_liquid
+from solver.model.maximum_principle import settling_time
+from solver.model.media import SAME_TIME
+from solver.model.stack import Stack
+
+# The shortest and the longest time, on the capsule's clock, since the start or a withdrawal.
+Span = tuple[float, float]
+
+# What grows without end is this large at the node that stands for 0, and nothing finite is.
+_UNBOUNDED = 1e90
+# Stands for time 0, whose values are left to the caller.
+_INSTANT = 1e-150
+# Array elements at a time.
+_BLOCK = 400_000
+
+
+def span_of(stack: Stack, times: Floats, also: Span | None = None) -> Span:
+    """What must be covered to know the values at `times`, which are (batch member or 1, time)."""
+    clock, events = Clock(stack.degradation_rate), stack.withdrawals.times
+    if len(events):
+        times = np.append(times, np.tile(events, (len(times), 1)), axis=1)
+        previous = np.append(0.0, events)[np.searchsorted(events, times * (1 - SAME_TIME))]
+        lags, readings = clock.elapsed(previous, times), clock.reading(times)
+    else:
+        lags = readings = clock.reading(times)
+    earliest = float(np.minimum.reduce(lags, axis=None)) or float(lags.min(where=lags > 0, initial=np.inf))
+    latest = float(np.maximum.reduce(readings, axis=None))
+    if also:
+        earliest, latest = min(earliest, also[0]), max(latest, also[1])
+    if clock.runs_fast:
+        # The clock soon runs to astronomical times, at which nothing changes any more.
+        latest = min(latest, max(settling_time(stack), float(times.max()), also[1] if also else 0))
+    return min(earliest, latest or 1.0), latest or 1.0
+
+
+class Evolution:
+    """What `observe` gives, at any times within `span`."""
+
+    def __init__(self, stack: Stack, observe: Observer, span: Span) -> None:
+        self._clock, self._events = Clock(stack.degradation_rate), stack.withdrawals.times
+        self._members, self._latest = stack.members, span[1]
+        contours = Contours.covering(*span)
+        if not len(self._events):
+            (self._own,) = _inverses(stack, contours, lambda solution: [observe(solution)])
+            self._final = self._own.final
+            return
+
+        def observe_all(solution: Solution) -> list[Complexes]:
+            both = solution, emptied(solution)
+            return [observer(each) for observer in (observe, observe_liquid) for each in both]
+
+        self._own, self._unit, *liquids = _inverses(stack, contours, observe_all)
+        self._steps = self._withdrawal_steps(stack, *liquids)
+        self._final = self._own.final + self._unit.final * self._steps.sum(axis=1, keepdims=True)
+
+    def keep(self, quantities: int) -> None:
+        """Drops all but the first so many, which makes `at` cheaper."""
+        self._final = self._final[:quantities]
+        self._own.keep(quantities)
+        if len(self._events):
+            self._unit.keep(quantities)
+
+    def final(self) -> Floats:
+        """The values at infinite time: (quantity, batch member or 1, 1)."""
+        return np.where(np.abs(self._final) > _UNBOUNDED, np.copysign(np.inf, self._final), self._final)
+
+    def at(self, times: Floats, *, rates: bool = False) -> Floats:
+        """The values and, if asked for, their rates of change, at `times`: (batch member or 1, time).
+
+        The result is (value or rate, quantity, batch member or 1, time).
+        """
+        times = np.maximum(times, _INSTANT)
+        cost = len(self._final) * self._members * (1 + len(self._events)) * TERMS
+        if cost * times.shape[1] <= _BLOCK:
+            return self._at(times, rates)
+        return np.concatenate([self._at(times[:, block], rates) for block in blocks(times.shape[1], cost, _BLOCK)], 3)
+
+    def _at(self, times: Floats, rates: bool) -> Floats:
+        elapsed = self._clock.reading(times)
+        results = self._own.at(elapsed, slopes=rates)
+        if rates:
+            results[1] /= self._time_per_log(times, elapsed)
+        if not len(self._events):
+            return results
+        events = self._events[: max(1, np.searchsorted(self._events, times.max()))]
+        past, elapsed = self._since(events, times)
+        responses = self._unit.at(elapsed.reshape(len(elapsed), -1), slopes=rates)
+        responses = responses.reshape(*responses.shape[:3], -1, len(events)) * past
+        if rates:
+            responses[1] /= self._time_per_log(np.where(past, times[..., None] - events, 1), elapsed)
+        return results + (responses @ self._steps[:, : len(events), None])[..., 0]
+
+    def _time_per_log(self, lag: Floats, elapsed: Floats) -> Floats:
+        if not self._clock.runs_fast:
+            return lag
+        # Past the span all has settled, and a fast clock would magnify the slope's noise.
+        return np.where(elapsed > self._latest * (1 + 1e-9), np.inf, self._clock.time_per_log(lag))
+
+    def _since(self, events: Floats, times: Floats) -> tuple[Mask, Floats]:
+        """For each time and event: whether it is past, and how long ago on the capsule's clock."""
+        past = events < times[..., None] * (1 - SAME_TIME)
+        return past, np.where(past, self._clock.elapsed(events, times[..., None]), 1)
+
+    def _withdrawal_steps(self, stack: Stack, own: Inverses, unit: Inverses) -> Floats:
+        """The step in the liquid's concentration at each withdrawal: (batch member or 1, withdrawal).
+
+        `own` and `unit` are that concentration with no sampling, and after a unit step.
+        """
+        events, share = self._events, column(stack.withdrawals.share)
+        unsampled = own.at(self._clock.reading(np.maximum(events[None], _INSTANT)))[0, 0]
+        unsampled = np.where(events == 0, by_member(stack.site.start), unsampled)
+        rows = []
+        for block in blocks(len(events), self._members * len(events) * TERMS, _BLOCK):
+            past, elapsed = self._since(events, events[None, block])
+            response = unit.at(elapsed.reshape(len(elapsed), -1))[0, 0]
+            rows.append(past * response.reshape(len(response), -1, len(events)))
+        # Each step is share x (fresh - liquid), and the liquid depends on the steps before it.
+        wanted = share * (column(stack.medium.initial_concentration) - unsampled[..., None])
+        steps: Floats = np.linalg.solve(np.eye(len(events)) + share * np.concatenate(rows, axis=1), wanted)[..., 0]
+        return steps
+
+
+def _inverses(stack: Stack, contours: Contours, observe: Callable[[Solution], list[Complexes]]) -> list[Inverses]:
+    s = contours.nodes()[None, None]
+    per_node = len(stack.shells) * stack.members * (1 if stack.shares is None else stack.shares.shape[1])
+    if s.size * per_node <= _BLOCK:
+        return [Inverses(contours, transforms[:, :, 0]) for transforms in observe(solve(stack, s))]
+    by_block = [observe(solve(stack, s[..., block])) for block in blocks(s.size, per_node, _BLOCK)]
+    return [Inverses(contours, np.concatenate(parts, axis=-1)[:, :, 0]) for parts in zip(*by_block, strict=True)]

@@ -1,0 +1,141 @@
+"""From Laplace transforms to functions of time.
+
+All singularities lie on the negative axis, so one hyperbolic contour serves a window of several
+decades (Weideman and Trefethen, 2007):
+
+    f(t) = Re sum_j w_j exp(s_j t) F(s_j)
+
+In units of the window's start, w_j exp(s_j t) is the same for every problem. It is fitted once by
+piecewise polynomials in ln t, so inverting is one matrix product and no time costs an exponential.
+"""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Complexes, Floats
+from solver.errors import NumericalFailure
+
+# Decades in a window: (the contour's angle, its nodes). Each inverts every 1 / (s + k) to 1e-14.
+_CONTOURS = {
+    1.0: (1.032, 34),
+    1.5: (0.972, 44),
+    2.0: (0.936, 53),
+    2.5: (0.912, 62),
+    3.0: (0.896, 72),
+    3.5: (0.884, 80),
+    4.0: (0.876, 89),
+}
+_WIDEST = max(_CONTOURS)
+_PIECES_PER_DECADE = 8
+_PIECES_PER_LOG = _PIECES_PER_DECADE / math.log(10)
+TERMS = 12
+_DEGREES = np.arange(float(TERMS))
+# Takes the powers of the position in a piece to themselves and to their slopes in ln t.
+_WITH_SLOPES = np.hstack([np.eye(TERMS), np.diag(_DEGREES[1:] * _PIECES_PER_LOG, 1)])
+# Below these shares of the transform's size on the contour, a value or a slope is rounding noise.
+_NOISE = np.array([[3e-14], [1e-12]])
+# s F(s) at this node [1/s] is its limit at 0 to rounding, since the ladder subtracts nothing.
+_LIMIT_NODE = 1e-160
+
+
+class Contours(NamedTuple):
+    """Windows of time, end to end, each with its contour."""
+
+    start: float
+    decades: float
+    number: int
+
+    @classmethod
+    def covering(cls, earliest: float, latest: float) -> "Contours":
+        span = math.log10(latest / earliest) - 1e-14
+        number = max(1, math.ceil(span / _WIDEST))
+        decades = max(2, math.ceil(2 * span / number)) / 2
+        # Errors scale with the largest value in a window, so none reaches past the last time.
+        return cls(latest / 10.0 ** (decades * number), decades, number)
+
+    def nodes(self) -> Complexes:
+        """Where the transforms are needed: on the contours, and last at a node that stands for 0."""
+        nodes = _unit_nodes(self.decades, self.number) / self.start
+        nodes[-1] = _LIMIT_NODE
+        return nodes
+
+
+class Inverses:
+    """The inverses of transforms, given as s F(s): (quantity, batch member, node).
+
+    Attributes:
+        final: the values at infinite time: (quantity, batch member, 1).
+    """
+
+    def __init__(self, contours: Contours, transforms: Complexes) -> None:
+        self._contours, self._shape = contours, transforms.shape[:2]
+        self.final: Floats = transforms[..., -1:].real
+        by_window = transforms[..., :-1].reshape(self.final.size, contours.number, -1).swapaxes(0, 1)
+        self._sizes = np.maximum.reduce(np.abs(by_window), axis=2)
+        if not math.isfinite(np.add.reduce(self._sizes, axis=None)):
+            raise NumericalFailure(
+                "The parameters span more orders of magnitude than double precision holds. "
+                "Check their units, or bring the most extreme ones nearer to the rest."
+            )
+        coefficients = _kernel(contours.decades) @ by_window.view(float).swapaxes(1, 2)
+        # (piece, term, quantity and batch member)
+        self._coefficients = coefficients.reshape(-1, TERMS, self.final.size)
+
+    def keep(self, quantities: int) -> None:
+        """Drops all but the first so many."""
+        self._shape, self.final = (quantities, self._shape[1]), self.final[:quantities]
+        self._coefficients, self._sizes = self._coefficients[..., : self.final.size], self._sizes[:, : self.final.size]
+
+    def at(self, times: Floats, *, slopes: bool = False) -> Floats:
+        """f and, if asked for, t df/dt, at positive `times`: (batch member or 1, time).
+
+        The result is (f or slope, quantity, batch member, time). Beyond the windows it is that at their end.
+        """
+        start, decades, _ = self._contours
+        position = np.log(times / start) * _PIECES_PER_LOG
+        position = np.minimum(np.maximum(position, 0.0), len(self._coefficients) * (1 - 2e-16))
+        piece = position.astype(np.intp)
+        basis = (position - piece)[..., None] ** _DEGREES
+        basis = (basis @ _WITH_SLOPES if slopes else basis).reshape(*times.shape, -1, TERMS)
+        window, quantities = piece // int(decades * _PIECES_PER_DECADE), self._shape[0]
+        if len(times) == 1:
+            coefficients, sizes = self._coefficients.take(piece, axis=0), self._sizes.take(window, axis=0)
+        else:
+            member = np.arange(len(times))[:, None] % self._shape[1]
+            coefficients = self._coefficients.reshape(-1, TERMS, *self._shape)[piece, :, :, member]
+            sizes = self._sizes.reshape(-1, *self._shape)[window, :, member]
+        values = basis @ coefficients
+        values[np.abs(values) < _NOISE[: 1 + slopes] * sizes[..., None, :]] = 0
+        # From (row of times, time, f or slope, quantity and batch member).
+        result: Floats = values.transpose(2, 3, 0, 1).reshape(1 + slopes, quantities, -1, times.shape[1])
+        return result
+
+
+@cache
+def _contour(decades: float) -> tuple[Complexes, Complexes]:
+    """Nodes and weights for the times 1 to 10^decades."""
+    angle, count = _CONTOURS[decades]
+    ratio, pi = 10.0**decades, math.pi
+    extent = math.acosh(((pi - 2 * angle) * ratio + 4 * angle - pi) / ((4 * angle - pi) * math.sin(angle)))
+    scale = (4 * pi * angle - pi**2) * count / (extent * ratio)
+    phase: Complexes = (np.arange(count) + 0.5).astype(complex) * (1j * extent / count) - angle
+    return scale * (1 + np.sin(phase)), scale * np.cos(phase) * extent / (count * pi)
+
+
+@cache
+def _unit_nodes(decades: float, number: int) -> Complexes:
+    return np.append([_contour(decades)[0] / 10.0 ** (decades * window) for window in range(number)], 0)
+
+
+@cache
+def _kernel(decades: float) -> Floats:
+    """Takes the real and imaginary parts of s F(s) to the coefficients of each piece."""
+    nodes, weights = _contour(decades)
+    chebyshev_points = (1 + np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)) / 2
+    times = np.exp((np.arange(decades * _PIECES_PER_DECADE)[:, None] + chebyshev_points) / _PIECES_PER_LOG)
+    samples = weights / nodes * np.exp(nodes * times[..., None])
+    fitted = np.linalg.solve(np.vander(chebyshev_points, increasing=True), samples.conj().view(float))
+    return fitted.reshape(-1, 2 * len(nodes))

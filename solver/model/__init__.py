@@ -1,0 +1,12 @@
+"""What is solved: layers, media and sizes, and their layout as a stack of shells.
+
+Each part states its own geometry and response, so that a method knows none of them by name.
+The names below are offered to the service, beside the public ones.
+"""
+
+from solver.model import ranges
+from solver.model.media import Medium
+from solver.model.ranges import forbid
+from solver.model.sizes import Sizes, log_normal_classes
+
+__all__ = ["Medium", "Sizes", "forbid", "log_normal_classes", "ranges"]

@@ -1,0 +1,115 @@
+"""A capsule in its medium, and a batch of such capsules. All in SI.
+
+Any number may be a 1-D array instead, all of one length: the solver then treats that many
+formulations at once, and its results gain a first axis.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from solver.arrays import Number, anywhere
+from solver.errors import InvalidInput, Unsupported
+from solver.model import ranges
+from solver.model.batches import array_lengths
+from solver.model.layers import Layer
+from solver.model.media import Medium
+from solver.model.ranges import forbid
+from solver.model.sizes import Sizes
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Capsule:
+    """One particle in its medium. Raises `InvalidInput` if it is not a valid one.
+
+    Attributes:
+        layers: from the centre outwards.
+        polymer_degradation_rate: k [1/s]: the capsule's diffusivities and mass transfer
+            coefficients grow as exp(k t).
+        batch_size: the length of the arrays among the numbers; None if there are none.
+    """
+
+    layers: Sequence[Layer]
+    medium: Medium
+    polymer_degradation_rate: Number = 0.0
+    batch_size: int | None = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        lengths = array_lengths(vars(self).values())
+        if len(lengths) > 1 or 0 in lengths:
+            raise InvalidInput("", f"The arrays of a batch need one length above 0, not {sorted(lengths)}.")
+        object.__setattr__(self, "batch_size", lengths.pop() if lengths else None)
+        forbid(not self.layers, "/layers", "Give at least one layer: the core.")
+        for index, layer in enumerate(self.layers):
+            layer.check(f"/layers/{index}")
+        self._check_partitions()
+        self.medium.check(self._checked_radius())
+        self._check_degradation()
+
+    def _checked_radius(self) -> Number:
+        """The radius for which the medium must leave room."""
+        return sum(layer.thickness for layer in self.layers)
+
+    def _check_partitions(self) -> None:
+        product: Number = 1.0
+        for index in reversed(range(len(self.layers))):
+            product = product * self.layers[index].partition
+            forbid(
+                ranges.PARTITION_PRODUCT.outside(product),
+                f"/layers/{index}/partition",
+                "The partitions from here outwards multiply to beyond 1e-40 or 1e40. Each one compares "
+                "a layer with the next, not with the medium: use 1 between layers of one material.",
+            )
+
+    def _check_degradation(self) -> None:
+        path = "/polymer_degradation_rate"
+        ranges.RATE.check(path, self.polymer_degradation_rate)
+        if not anywhere(degrades := self.polymer_degradation_rate > 0):
+            return
+        if not self.medium.well_stirred:
+            detail = "Polymer degradation needs a sink or a stirred medium. Change the medium, or leave this out."
+            raise Unsupported(path, detail, degrades)
+        for index, layer in enumerate(self.layers):
+            if anywhere(both := degrades & (layer.decay_rate > 0)):
+                detail = f"This cannot be combined with the decay_rate of layer {index}. Leave one of them out."
+                raise Unsupported(path, detail, both)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Formulation(Capsule):
+    """A capsule, and what describes a batch of them. Amounts are per mean particle.
+
+    Attributes:
+        burst_fraction: the share of the load that is in the medium from time 0.
+        trapped_fraction: the share that never moves.
+        sizes: the distribution of diameters; None for the capsule's own size.
+    """
+
+    burst_fraction: Number = 0.0
+    trapped_fraction: Number = 0.0
+    sizes: Sizes | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        ranges.FRACTION.check("/burst_fraction", self.burst_fraction)
+        ranges.FRACTION.check("/trapped_fraction", self.trapped_fraction)
+        forbid(
+            self.burst_fraction + self.trapped_fraction > 1 + 1e-15,
+            "/trapped_fraction",
+            "burst_fraction and trapped_fraction add up to more than 1. Lower one of them.",
+        )
+
+    def _checked_radius(self) -> Number:
+        if self.sizes is None:
+            return super()._checked_radius()
+        self.sizes.check()
+        coat = sum(layer.thickness for layer in self.layers[1:]) if self.sizes.applies_to == "core" else 0.0
+        return self.sizes.large_diameter() / 2 + coat
+
+
+def require_one_particle(capsule: Capsule) -> None:
+    forbid(capsule.batch_size is not None, "", "This describes one particle: give numbers, not arrays.")
+    forbid(
+        isinstance(capsule, Formulation) and bool(capsule.sizes or capsule.burst_fraction or capsule.trapped_fraction),
+        "",
+        "This describes one particle: leave out sizes, burst_fraction and trapped_fraction.",
+    )

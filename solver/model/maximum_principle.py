@@ -1,0 +1,76 @@
+"""Bounds that follow from the maximum principle: how rich, how soon, and for how long.
+
+Times here are on the capsule's clock.
+"""
+
+from math import inf, pi
+
+from solver.arrays import Number, anywhere, by_member, choose, greatest, larger, least, smaller
+from solver.model.stack import Stack, mean_over_sizes
+
+# What decays exponentially is down to rounding after this many of the slowest time constants.
+_TIME_CONSTANTS_TO_SETTLE = 35
+
+
+def affinities(stack: Stack) -> list[Number]:
+    """Each shell's concentration at equilibrium with a medium of unit concentration."""
+    inwards: list[Number] = [1.0]
+    for face in reversed(stack.faces):
+        inwards.append(inwards[-1] * face.partition)
+    return inwards[:0:-1]
+
+
+def capacity(stack: Stack) -> Number:
+    """The volume of medium that holds as much drug as a mean particle does at equilibrium."""
+    volumes = (affinity * shell.volume() for shell, affinity in zip(stack.shells, affinities(stack), strict=True))
+    total: Number = mean_over_sizes(sum(volumes), stack.shares)
+    return total
+
+
+def richest(stack: Stack) -> Number:
+    """No place ever holds more than it would at equilibrium with a medium of this concentration."""
+    highest = stack.site.start
+    for shell, affinity in zip(stack.shells, affinities(stack), strict=True):
+        highest = larger(highest, larger(shell.first, shell.initial_outside()) / affinity)
+    return highest
+
+
+def settling_time(stack: Stack) -> float:
+    """A time by which, for every batch member and size, all but an algebraic tail is over.
+
+    Each resistance times the capacity behind it, summed, bounds the slowest time constant.
+    """
+    slowest: Number = 0.0
+    behind: Number = 0.0
+    weakest_loss: Number = inf
+    for index, affinity in enumerate(affinities(stack)):
+        shell, mass_transfer = stack.shells[index], stack.faces[index].mass_transfer
+        a, d, diffusivity, decay_rate, _, _ = shell
+        b, own = a + d, affinity * shell.volume()
+        slowest = slowest + d * d / (2 * diffusivity)
+        if index:
+            slowest = slowest + behind * d / (4 * pi * affinity * diffusivity * a * b)
+        behind = behind + own
+        # A sealed face passes nothing, so it delays nothing.
+        slowest = slowest + behind / (4 * pi * affinity * b * b) / choose(mass_transfer > 0, mass_transfer, inf)
+        if anywhere(decay_rate > 0):
+            weakest_loss = smaller(weakest_loss, choose(decay_rate > 0, decay_rate * own, inf))
+    # Where nothing drains the drug, decay alone does, starting from a whole vessel of it.
+    liquid = stack.medium.mixing_volume(stack.site)
+    slowest = slowest + (behind + choose(liquid < inf, liquid, 0.0)) / weakest_loss
+    return _TIME_CONSTANTS_TO_SETTLE * greatest(slowest + stack.medium.settling_time(stack.site, behind))
+
+
+def soonest_time(stack: Stack, amount: Number) -> float:
+    """A time before which less than `amount`, by batch member, can cross the surface of any.
+
+    With c the most that the outermost layer can hold, what crosses unit area is at most P c t, and at
+    most c (2 sqrt(D t / pi) + D t / d).
+    """
+    surface, outermost = stack.faces[-1], stack.shells[stack.layer_starts()[-1] :]
+    supply = larger(4 * pi * stack.site.radius**2 * richest(stack) * surface.partition, 1e-150)
+    thickness = sum(shell.thickness for shell in outermost)
+    depth = smaller(amount / by_member(mean_over_sizes(supply, stack.shares)), 1e30)
+    steady = amount / by_member(mean_over_sizes(supply / thickness, stack.shares))
+    diffusing = smaller(depth * depth * (pi / 16), steady / 2) / by_member(outermost[0].diffusivity)
+    return least(larger(diffusing, depth / by_member(larger(surface.mass_transfer, 1e-40))))

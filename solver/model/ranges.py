@@ -1,0 +1,72 @@
+"""The values that the solver accepts, in SI. Within them nothing overflows."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.arrays import Floats, Number, anywhere
+from solver.errors import InvalidInput
+
+# A limit given in another unit arrives a rounding error away.
+_SLACK = 1 + 1e-12
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+    unit: str = ""
+    zero_allowed: bool = False
+
+    def outside(self, value: Number) -> Any:
+        inside = (value >= self.low / _SLACK) & (value <= self.high * _SLACK)
+        return (inside | (value == 0) if self.zero_allowed else inside) ^ True
+
+    def check(self, path: str, value: Number, subject: str = "This is") -> None:
+        """`subject` starts the refusal, for a value that follows from the one at `path`."""
+        if type(value) is float and (self.low <= value <= self.high or (value == 0 and self.zero_allowed)):
+            return
+        if isinstance(value, np.ndarray) and value.ndim != 1:
+            raise InvalidInput(path, "Give a number, or a 1-D array with one for each member of a batch.")
+        if anywhere(outside := self.outside(value)):
+            raise InvalidInput(path, f"{subject} {self._misses(np.extract(outside, value)[0])}", outside)
+
+    def grid(self, path: str, values: ArrayLike, dimensions: int = 1) -> Floats:
+        """Times or radii as an array, checked."""
+        grid = np.array(values, dtype=float, ndmin=1, copy=None)
+        if not grid.size or grid.ndim > dimensions:
+            raise InvalidInput(path, "Give a flat list of one or more numbers.")
+        if anywhere(outside := self.outside(grid)):
+            members = outside.any(axis=1) if grid.ndim > 1 else True
+            index = np.argwhere(outside)[0, -1]
+            raise InvalidInput(f"{path}/{index}", f"This is {self._misses(grid[outside][0])}", members)
+        return grid
+
+    def _misses(self, value: float) -> str:
+        unit = f" {self.unit}" if self.unit else ""
+        accepted = f"{'0, or ' if self.zero_allowed else ''}{self.low:g} to {self.high:g}{unit}"
+        advice = "Check the value and its unit." if unit else "Give a value in that range."
+        return f"{value:g}{unit}, outside what is accepted ({accepted}). {advice}"
+
+
+LENGTH = Range(1e-12, 1e3, "m")
+RADIUS = Range(0, 1e9, "m")
+TIME = Range(1e-18, 1e24, "s", zero_allowed=True)
+DIFFUSIVITY = Range(1e-30, 1e3, "m2/s")
+MASS_TRANSFER = Range(1e-40, np.inf, "m/s", zero_allowed=True)
+RATE = Range(1e-40, 1e20, "1/s", zero_allowed=True)
+VOLUME = Range(1e-40, 1e30, "m3")
+SAMPLE_VOLUME = VOLUME._replace(zero_allowed=True)
+CONCENTRATION = Range(1e-40, 1e30, "kg/m3 or mol/m3", zero_allowed=True)
+PARTITION = Range(1e-20, 1e20)
+PARTITION_PRODUCT = Range(1e-40, 1e40)
+PARTICLE_COUNT = Range(1e-6, 1e30)
+WEIGHT = Range(0, 1e30)
+GEOMETRIC_SD = Range(1, 10)
+FRACTION = Range(0, 1)
+
+
+def forbid(condition: Any, path: str, detail: str) -> None:
+    """Refuse the batch members for which `condition` holds."""
+    if anywhere(condition):
+        raise InvalidInput(path, detail, condition)

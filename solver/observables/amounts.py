@@ -1,0 +1,34 @@
+"""The released amount, its final value, and what it is a fraction of."""
+
+import numpy as np
+
+from solver.arrays import Floats, Number, anywhere, by_member
+from solver.laplace import Evolution, observe_released, span_of
+from solver.model.stack import Stack
+from solver.observables.noise import NOISE, tidy
+
+
+def released_amount(stack: Stack, times: Floats, diffused: Floats) -> Floats:
+    # Nothing can release more than its load, and a fraction of -1e-17 is noise.
+    return tidy(np.where(times, diffused, 0.0) + stack.burst, 0.0, stack.load, stack.load)
+
+
+def final_amount(stack: Stack, evolution: Evolution) -> Floats:
+    final = evolution.final()[0] + stack.burst
+    # At the node that stands for 0, what tends to 0 is far below any amount that accepted values give.
+    nothing = 1e-14 * stack.load + 1e-60 * by_member(stack.site.mean_volume * stack.site.start)
+    final = np.where(np.abs(final) <= nothing, 0.0, final)
+    return np.where(np.abs(final - stack.load) < NOISE / 10 * stack.load, stack.load, final)
+
+
+def as_divisor(amount: Number) -> Floats:
+    """NaN where no fraction of `amount` exists."""
+    return np.where((amount != 0) & np.isfinite(amount), amount, np.nan)
+
+
+def whole(stack: Stack) -> Number:
+    """What the release curve is a fraction of: the load, or else the final uptake."""
+    if not anywhere(stack.load == 0):
+        return stack.load
+    evolution = Evolution(stack, observe_released, span_of(stack, np.zeros((1, 1))))
+    return np.where(stack.load > 0, stack.load, as_divisor(final_amount(stack, evolution)))

@@ -1,0 +1,112 @@
+"""Times and radii that show the whole process, for callers who give none."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from solver.arrays import Floats, greatest, least
+from solver.laplace import Clock, Evolution, Observer, observe_masses, observe_released, span_of
+from solver.model.capsule import Capsule, require_one_particle
+from solver.model.maximum_principle import settling_time
+from solver.model.ranges import TIME, forbid
+from solver.model.stack import Stack, stack_of
+from solver.observables.crossings import scan_times
+from solver.observables.masses import initial_layer_masses
+from solver.observables.profiles import interface_tolerance, shell_edges
+
+# The process runs from the first of these shares of the change until only the second is left.
+_BEGUN, _LEFT = 0.005, 0.002
+# A linear grid serves if its first step holds less of the change than this.
+_FIRST_STEP = 0.1
+_ROUND_NUMBERS = (1, 1.5, 2, 3, 4, 5, 6, 8)
+_RADII_PER_REGION, _RADII_IN_ALL = 60, 2000
+
+
+def automatic_times(capsule: Capsule, *, count: int = 101, unit: float = 1.0, inside: bool = False) -> Floats:
+    """`count` times from 0 until release is over, as round multiples of `unit` [s].
+
+    They are evenly spaced if that resolves the start, else geometric. With `inside`, they last until
+    the mass in each layer has settled too.
+    """
+    forbid(capsule.batch_size is not None, "", "A grid suits one formulation: give numbers, not arrays.")
+    forbid(count < 3, "/count", "Ask for at least 3 times.")
+    if inside:
+        require_one_particle(capsule)
+    times, done, left = _progress(stack_of(capsule), inside)
+    stop = times[min(int(np.flatnonzero(left > _LEFT).max(initial=0)) + 1, len(times) - 1)]
+    stop = _round_up(min(max(stop, 1e3 * TIME.low), TIME.high / 2) / unit)
+    if np.interp(stop * unit / (count - 1), times, done) < _FIRST_STEP:
+        grid = np.linspace(0, stop, count)
+        return _to_digits(grid, 12)
+    begun = max(times[max(int(np.argmax(done > _BEGUN)) - 1, 1)], 10 * TIME.low) / unit
+    start = 10.0 ** math.floor(math.log10(min(begun, stop / 100)))
+    return np.append(0.0, _to_digits(np.geomspace(start, stop, count - 1), 3 if count <= 101 else 12))
+
+
+def automatic_radii(capsule: Capsule, *, until: float) -> Floats:
+    """Radii [m] through every layer, on both sides of each interface, and into the medium as far as
+    it matters up to the time `until` [s]."""
+    require_one_particle(capsule)
+    stack = stack_of(capsule)
+    ends = np.array(stack.layer_ends)
+    edges = shell_edges(stack)[np.append(0, ends + 1)]
+    widths = np.append(np.diff(edges), stack.medium.reach(stack.site, until))
+    count = _radii_per_region(len(ends))
+    # Closer together near the faces, where the gradients are steep.
+    shares = np.tile((1 - np.cos(np.linspace(0, np.pi, count))) / 2, (len(widths), 1))
+    shares[-1] = np.linspace(0, 1, count) ** 2
+    radii = edges[:, None] + widths[:, None] * shares
+    radii[:-1, -1] = edges[1:]
+    radii[1:, 0] *= 1 + 100 * interface_tolerance(ends)
+    # A thick core under many thin layers needs more than its share.
+    even = np.linspace(0, edges[-1], _RADII_PER_REGION if count < _RADII_PER_REGION else 0)
+    steps = [
+        float(shell.inner)
+        for index, (before, shell) in enumerate(pairwise(stack.shells))
+        if before.last is not None and before.last != shell.first and index not in stack.layer_ends
+    ]
+    return np.unique(np.concatenate([radii.ravel(), even, steps, np.multiply(steps, 1 + 1e-9)]))
+
+
+def most_radii(layers: int, shells: int) -> int:
+    """How many `automatic_radii` may give."""
+    return (layers + 1) * _radii_per_region(layers) + _RADII_PER_REGION + shells - layers
+
+
+def _radii_per_region(layers: int) -> int:
+    return max(3, min(_RADII_PER_REGION, _RADII_IN_ALL // (layers + 1)))
+
+
+def _progress(stack: Stack, inside: bool) -> tuple[Floats, Floats, Floats]:
+    """Times, with the share of the change that is done by each, and the share that is left."""
+    clock, settled = Clock(stack.degradation_rate), settling_time(stack)
+    quickest = min(least(shell.thickness**2 / shell.diffusivity) for shell in stack.shells)
+    # Wide enough for the first 0.1 % of the quickest shell, and for a tail in 1 / sqrt(t).
+    soonest, horizon = min(settled, max(1e-8 * quickest, TIME.low)), 1e4 * settled
+    # Only the last withdrawal bears on when it is all over.
+    times = scan_times(clock, stack.withdrawals.times[-1:], soonest, horizon)
+    observe: Observer = observe_masses if inside else observe_released
+    evolution = Evolution(stack, observe, span_of(stack, times))
+    evolution.keep(len(stack.layer_ends) + 1 if inside else 1)
+    values, final = evolution.at(times)[0, :, 0], evolution.final()[:, 0]
+    values[:, 0] = np.append(initial_layer_masses(stack), 0) if inside else 0
+    bounded = np.isfinite(final[:, 0])
+    done = np.abs(values - values[:, :1])[bounded].max(axis=0, initial=0)
+    change = done.max()
+    if change <= 1e-11 * greatest(stack.load):
+        # Nothing that is watched moves, or it never stops: show the time that diffusion takes.
+        done = np.minimum(clock.reading(times) / settled * 10, 1)[0]
+        return times[0], done, 1 - done
+    left = np.abs(values[bounded] - final[bounded]).max(axis=0)
+    return times[0], np.maximum.accumulate(done) / change, left / change
+
+
+def _round_up(value: float) -> float:
+    exponent = math.floor(math.log10(value))
+    mantissa = next((number for number in _ROUND_NUMBERS if number * 10.0**exponent >= value), 10)
+    return float(f"{mantissa}e{exponent}")
+
+
+def _to_digits(values: Floats, digits: int) -> Floats:
+    return np.array([float(f"{value:.{digits}g}") for value in values.tolist()])

@@ -1,0 +1,57 @@
+"""When the release curve first reaches given fractions."""
+
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from solver.arrays import Floats, Number, anywhere, choose, larger
+from solver.laplace import Clock, Evolution, Observer, span_of
+from solver.model.maximum_principle import settling_time, soonest_time
+from solver.model.stack import Stack
+from solver.observables.amounts import whole
+from solver.observables.crossings import first_times, scan_times
+from solver.observables.noise import NOISE
+
+# A tail in 1 / sqrt(t) is down to noise after this many extensions of the search.
+_EXTENSIONS = 5
+_EXTENSION = 1e6
+
+
+def find_milestones(stack: Stack, observe: Observer, times: Floats, fractions: Floats) -> tuple[Floats, Evolution]:
+    """Their times, (batch member or 1, milestone), and an evolution that also covers `times`.
+
+    The first quantity of `observe` is the released amount.
+    """
+    divisor = whole(stack)
+    # Where there is no curve, a flat one is searched, and nothing is found.
+    defined = (divisor > 0) | (divisor < 0)
+    divisor = choose(defined, divisor, inf)
+    # What must diffuse out, beyond the burst.
+    targets = fractions[None] - stack.burst / divisor
+    at_once = targets <= 1e-14 * fractions
+    nearest = max(float(targets.min(where=~at_once, initial=1.0)), NOISE)
+    horizon = settling_time(stack)
+    soonest = min(
+        max(soonest_time(stack, nearest * choose(defined, larger(divisor, -divisor), 1.0)), 1e-100),
+        horizon / 10,
+    )
+    clock, events = Clock(stack.degradation_rate), stack.withdrawals.times
+    # A milestone may fall just after a withdrawal.
+    earliest = min(soonest, 1e-12 * events[events > 0][0]) if anywhere(events) else soonest
+    last_event = events[-1] if len(events) else 0.0
+
+    for _ in range(_EXTENSIONS + 1):
+        evolution = Evolution(stack, observe, span_of(stack, times, (earliest, horizon + last_event)))
+        final = choose(defined, evolution.final()[0], 0.0) / divisor
+        # A curve only tends to its final value: it reaches that only by overshooting.
+        aims = np.where(np.abs(targets - final) < NOISE, final + 10 * NOISE, targets)
+        found = first_times(partial(_curve, evolution, divisor), scan_times(clock, events, soonest, horizon), aims)
+        if not anywhere((found == inf) & (aims < final)):
+            break
+        horizon *= _EXTENSION
+    return np.where(at_once & defined, 0.0, choose(defined, found, inf)), evolution
+
+
+def _curve(evolution: Evolution, divisor: Number, times: Floats) -> Floats:
+    return np.where(times, evolution.at(times, rates=True)[:, 0], 0.0) / divisor

@@ -1,0 +1,133 @@
+"""deploy/nginx.conf, under real nginx."""
+
+import re
+import socket
+
+import httpx
+import pytest
+
+from service.operation import quotas
+from service.operation.problem import problem_of
+from service.operation.refusal import Refusal
+from tests.deployment.stand_in import DIES, FULL, standing_in
+from verification.deployment import failover, paper
+from verification.deployment.proxy import SHIPPED, running_proxy
+from verification.harness import running_server
+
+pytestmark = pytest.mark.usefixtures("nginx")
+
+
+@pytest.fixture(scope="module")
+def proxy(nginx, server):
+    with running_proxy([server]) as started:
+        yield started
+
+
+def release(proxy, **options):
+    return httpx.post(f"{proxy.url}/v1/release", json=paper.REQUEST, **options)
+
+
+def detail(response, status):
+    """Of a problem that has the very shape of the service's own."""
+    assert response.status_code == status
+    assert response.headers["content-type"] == "application/problem+json"
+    assert len(response.headers.get_list("x-request-id")) == 1
+    problem = response.json()
+    # Python renames some statuses from one version to the next.
+    assert problem == problem_of(Refusal.at("", problem["detail"], status)) | {"title": problem["title"]}
+    return problem["detail"]
+
+
+def test_killing_a_replica_loses_and_changes_nothing():
+    outcome = failover.run(requests=300, clients=8)
+    assert outcome.passed, outcome
+
+
+def test_the_failover_check_notices_a_proxy_that_does_not_retry():
+    outcome = failover.run(100, 8, SHIPPED.replace("error timeout non_idempotent", "off"))
+    assert outcome.lost > 0
+    assert not outcome.passed
+
+
+def test_a_post_that_a_dying_replica_has_read_goes_to_another(server):
+    with standing_in(DIES) as (dying, requests), running_proxy([dying, server]) as proxy:
+        for _ in range(2):
+            paper.check_curve(release(proxy).json())
+    assert len(requests) == 1
+
+
+def test_the_head_of_an_answer_never_travels_alone(server):
+    """Once nginx has a head it cannot retry, so a replica that died just then would lose the request."""
+    for _ in range(200):
+        with socket.create_connection(("127.0.0.1", httpx.URL(server).port)) as connection:
+            connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: test\r\n\r\n")
+            assert connection.recv(4096).endswith(b"}")
+
+
+def test_a_full_replica_is_heard_and_keeps_its_connection():
+    with standing_in(FULL) as (full, ports), running_proxy([full]) as proxy:
+        responses = [release(proxy) for _ in range(3)]
+    for response in responses:
+        assert (response.status_code, response.headers["retry-after"]) == (503, "1")
+        assert response.content == FULL[2]
+    assert ports == ports[:1] * 3
+
+
+def test_with_no_replica_the_client_is_told_to_come_back():
+    with standing_in(DIES) as (dying, _), running_proxy([dying]) as proxy:
+        response = release(proxy)
+    assert "No replica" in detail(response, 503)
+    assert response.headers["retry-after"] == "5"
+
+
+def test_the_largest_body_passes(proxy):
+    body = release(proxy).request.content.ljust(quotas.BODY_BYTES)
+    paper.check_curve(httpx.post(f"{proxy.url}/v1/release", content=body, timeout=60).json())
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+@pytest.mark.parametrize(("excess", "words"), [(1, "over 10 MB"), (2**21, "proxy's limit")])
+def test_a_larger_body_is_a_problem(proxy, excess, words, chunked):
+    body = b" " * (quotas.BODY_BYTES + excess)
+    response = httpx.post(f"{proxy.url}/v1/release", content=iter([body]) if chunked else body, timeout=60)
+    assert words in detail(response, 413)
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "headers", "status"),
+    [
+        ("GET", "/%00", {}, 400),
+        ("GET", "/", {"Cookie": "x" * 10_000}, 400),
+        ("GET", "/.problem", {}, 404),
+        ("TRACE", "/", {}, 405),
+        ("GET", "/" + "x" * 10_000, {}, 414),
+    ],
+    ids=["bad path", "long header", "internal page", "method", "long path"],
+)
+def test_nginxs_own_errors_are_problems(proxy, method, path, headers, status):
+    response = httpx.request(method, proxy.url + path, headers=headers)
+    assert detail(response, status)
+    assert "retry-after" not in response.headers
+
+
+def test_logs_share_the_request_id_and_hold_no_secret():
+    capsule = paper.REQUEST | {"layers": [{"name": "secret", "outer_radius": 1, "diffusivity": 1e-10}]}
+    with (
+        running_server(api_keys="secret") as replica,
+        standing_in(DIES) as (dying, _),
+        running_proxy([dying, replica.url]) as proxy,
+        httpx.Client(base_url=proxy.url, headers={"X-API-Key": "secret"}) as http,
+    ):
+        responses = [
+            http.post("/v1/release?key=secret", json=capsule, headers={"X-Request-ID": "run-7"}),
+            http.post("/v1/secret", json=capsule, headers={"X-Request-ID": "not an id, but a secret"}),
+            http.post("/v1/release", json=capsule),
+        ]
+        # By this answer, both have logged the ones before.
+        http.get("/healthz")
+        logged, logs = proxy.entries()[:3], [proxy.log.read_text(), replica.log.read_text()]
+    ids = [response.headers["x-request-id"] for response in responses]
+    assert re.fullmatch(r"run-7( [0-9a-f]{32}){2}", " ".join(ids))
+    assert [entry["request_id"] for entry in logged] == ids
+    assert all(request_id in logs[1] for request_id in ids)
+    assert "secret" not in "".join(logs)

@@ -1,0 +1,1 @@
+"""What tests, benchmarks and deployment checks share: independent solutions, and ways to run the service."""

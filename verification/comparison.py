@@ -1,0 +1,30 @@
+"""The solver beside the high-precision reference."""
+
+import numpy as np
+
+import solver
+from verification.random_cases import capsule_of
+from verification.reference import high_precision
+
+
+def errors_of(case):
+    """The largest error of each quantity, as a share of the case's largest amount or concentration."""
+    capsule, times, want = capsule_of(case), np.array(case["times"]), high_precision.solve(case)
+    release = solver.release(capsule, times, milestones=[0.5])
+    masses, profiles = solver.masses(capsule, times), solver.profiles(capsule, times, case["radii"])
+    amount = max(want["initial_load"], np.abs(want["layer_mass"]).max(), np.abs(want["released_amount"]).max())
+    sides = ("concentration", "inner", "outer")
+    initial = solver.profiles(capsule, [0], case["radii"]).concentration
+    richest = max(initial.max(), *(want[name].max() for name in sides))
+    area = 4 * np.pi * profiles.interface_radii[:, None] ** 2
+    differences = {
+        "released amount": (release.released_amount - want["released_amount"]) / amount,
+        "release rate x time": (release.release_rate - want["release_rate"]) * times / amount,
+        "mass in a layer": (masses.layers - want["layer_mass"]) / amount,
+        "flux x area x time": (profiles.flux - want["flux"]) * area * times / amount,
+        "concentration": np.concatenate([np.ravel(getattr(profiles, name) - want[name]) for name in sides]) / richest,
+    }
+    assert (masses.medium is None) == (want["medium_amount"] is None)
+    if masses.medium is not None:
+        differences["mass in the medium"] = (masses.medium - want["medium_amount"]) / max(amount, *masses.medium)
+    return {name: np.abs(difference).max() for name, difference in differences.items()}

@@ -1,0 +1,68 @@
+"""Installs the service outside the checkout in each way that it is shipped, and sees that it serves.
+
+uv run python -m verification.deployment.check_install
+
+It needs the package index. The git URL gives the last commit; the others give the working tree.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import httpx
+
+from verification.deployment import dockerfile, paper
+from verification.harness import ROOT, running_server
+
+UV = os.environ.get("UV", "uv")
+_run = partial(subprocess.run, check=True)
+
+
+def from_wheel(folder: Path) -> None:
+    _run([UV, "build", "--quiet", "--out-dir", folder, ROOT])
+    _install(folder, str(next(folder.glob("*.whl"))))
+
+
+def from_git(folder: Path) -> None:
+    _install(folder, f"git+{ROOT.resolve().as_uri()}")
+
+
+def from_dockerfile(folder: Path) -> None:
+    image = dockerfile.replay(folder)
+    with running_server("--host", "127.0.0.1", command=image.command) as server:
+        _check_serving(server.url)
+        # The probe must follow the port setting, and pass by a proxy that is not there.
+        settings = {"SPHERELEASE_PORT": server.url.rpartition(":")[2], "http_proxy": "http://127.0.0.1:0"}
+        probe = partial(subprocess.run, image.health_check, env=settings, capture_output=True)
+        assert probe().returncode == 0, "The health check fails on a running service."
+    assert probe().returncode == 1, "The health check passes on a stopped service."
+
+
+def _install(folder: Path, requirement: str) -> None:
+    _run([UV, "venv", "--quiet", "--python", sys.executable, "venv"], cwd=folder)
+    _run([UV, "pip", "install", "--quiet", "--python", "venv", requirement], cwd=folder)
+    with running_server(command=(folder / "venv/bin/spherelease", "serve")) as server:
+        _check_serving(server.url)
+
+
+def _check_serving(url: str) -> None:
+    with httpx.Client(base_url=url, trust_env=False, timeout=60) as http:
+        paper.check_curve(http.post("/v1/release", json=paper.REQUEST).raise_for_status().json())
+        assert http.post("/v1/release?format=png", json=paper.REQUEST).content.startswith(b"\x89PNG")
+        assets = re.findall(r'(?:src|href)="(assets/[^"]+)"', http.get("/docs").text)
+        assert {".js", ".css"} <= {Path(asset).suffix for asset in assets}, assets
+        for path in [*assets, "openapi.json"]:
+            assert http.get(path).raise_for_status().content
+
+
+if __name__ == "__main__":
+    # Or the checkout could stand in for a file that the install lacks.
+    os.environ.pop("PYTHONPATH", None)
+    for check in (from_wheel, from_git, from_dockerfile):
+        with tempfile.TemporaryDirectory() as scratch:
+            check(Path(scratch))
+        print(f"{check.__name__}: serves the paper's curve, a picture and Swagger UI", flush=True)

@@ -1,0 +1,1 @@
+"""Independent solutions, which share no code with the solver."""
