@@ -1,33 +1,48 @@
-"""How often the 95 % limits of a fit cover the truth, on seeded synthetic data."""
+"""How often the limits of a fit are right, on seeded synthetic data."""
 
-import numpy as np
+from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.timing import print_table
+from verification import many_starts
 from verification.harness import Client
-from verification.reference import closed_forms
+from verification.laboratory import coverage_of
 
-_TIMES = np.array([1e3, 3e3, 7e3, 1.2e4, 2e4, 3e4, 5e4, 7e4, 1e5, 1.5e5, 2.5e5])
-_TRUTH = {"/layers/0/diffusivity": 2e-12, "/burst_fraction": 0.1}
-_NOISE = 0.02
+_FITS = 400
+_CASES = [
+    *(("independent", vials, "each curve") for vials in (1, 2, 3)),
+    *(("all replaced", vials, "each curve") for vials in (1, 2, 3)),
+    *(("a tenth replaced", vials, "each curve") for vials in (1, 3)),
+    *(("vials differ", vials, "each curve") for vials in (1, 2, 3, 6)),
+    *((errors, 3, "mean and SD") for errors in ("independent", "all replaced", "vials differ")),
+    *(
+        (errors, vials, "divided by day 28")
+        for errors, vials in (("independent", 1), ("all replaced", 1), ("vials differ", 3))
+    ),
+]
 
 
-def covered(fits: int) -> dict[str, float]:
-    """The share of fits whose limits hold each true value. The data come from Crank's series."""
-    exact = 0.1 + 0.9 * closed_forms.sink_release(2e-12 * _TIMES / 1e-3**2)
-    request = {
-        "layers": [{"thickness": 1e-3, "diffusivity": 1e-9, "initial_concentration": 1}],
-        "medium": {"kind": "sink"},
-        "parameters": [{"path": path} for path in _TRUTH],
-    }
-    client, generator, hits = Client(), np.random.default_rng(0), dict.fromkeys(_TRUTH, 0)
-    for _ in range(fits):
-        measured = exact + generator.normal(0, _NOISE, len(exact))
-        observation = {"times": _TIMES.tolist(), "released_fraction": measured.tolist()}
-        for found in client.answer("/v1/fit", request | {"observations": [observation]})["parameters"]:
-            hits[found["path"]] += found["lower"] <= _TRUTH[found["path"]] <= found["upper"]
-    return {path: count / fits for path, count in hits.items()}
+def _row(case: tuple[str, int, str], fits: int = _FITS) -> tuple[object, ...]:
+    plain, robust, widening, blamed, too_narrow = coverage_of(*case, fits)
+    plain, robust, blamed, too_narrow = (f"{100 * share:.0f} %" for share in (plain, robust, blamed, too_narrow))
+    return (*case, plain, robust, f"{widening:.1f}x", too_narrow, blamed)
 
 
 def coverage() -> None:
-    rows = [(path, f"{100 * share:.1f} %") for path, share in covered(2000).items()]
-    print_table("The 95 % limits in 2,000 fits", ["parameter", "limits cover the truth"], rows)
+    with ProcessPoolExecutor() as pool:
+        rows = list(pool.map(_row, _CASES))
+    header = ["errors", "vials", "given as", "plain", "robust", "as wide", "limits_too_narrow", "wrongly blamed"]
+    print_table(f"The 95 % limits on D, in {_FITS} fits each", header, rows)
+
+
+def _wrong(case: tuple[int, int]) -> list[str]:
+    request = many_starts.random_fit(*case)
+    return list(many_starts.wrong_limits(request, Client().answer("/v1/fit", request)))
+
+
+def profiles() -> None:
+    rows = []
+    with ProcessPoolExecutor() as pool:
+        for parameters, seeds in ((4, range(200, 250)), (5, range(300, 330))):
+            wrong = [text for texts in pool.map(_wrong, [(seed, parameters) for seed in seeds]) for text in texts]
+            rows.append((parameters, len(seeds), 2 * parameters * len(seeds), len(wrong), "; ".join(wrong)))
+    print_table("Core-shell fits against many starts", ["parameters", "fits", "limits", "wrong", "which"], rows)

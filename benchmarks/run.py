@@ -25,6 +25,7 @@ ON_REQUEST = {
     "limits": overload.limits,
     "overload": overload.overload,
     "coverage": coverage.coverage,
+    "profiles": coverage.profiles,
     "accuracy": accuracy.accuracy,
 }
 

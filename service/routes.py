@@ -4,6 +4,7 @@ from service.decisions.design import routes as design
 from service.decisions.similarity import routes as similarity
 from service.decisions.uncertainty import routes as uncertainty
 from service.fitting import routes as fitting
+from service.fitting.empirical import routes as empirical
 from service.forward.batch import routes as batch
 from service.forward.masses import routes as masses
 from service.forward.profiles import routes as profiles
@@ -19,6 +20,8 @@ OPERATIONS: tuple[AnyOperation, ...] = (
     measurements.OPERATION,
     fitting.OPERATION,
     fitting.FILE_OPERATION,
+    empirical.OPERATION,
+    empirical.FILE_OPERATION,
     design.OPERATION,
     uncertainty.OPERATION,
     similarity.OPERATION,

@@ -49,3 +49,8 @@ def example(route, name):
 
 def takes_json(operation):
     return not operation.body.uploads
+
+
+def faulty(name):
+    """A made-up request that stands for a kind of mistake."""
+    return json.loads((Path(__file__).parent / f"data/requests/{name}.json").read_text())

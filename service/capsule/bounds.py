@@ -1,7 +1,7 @@
 """How far a fitted or designed number may go, and where it most likely lies."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Protocol
 
 from service.capsule.family import Family
@@ -10,6 +10,7 @@ from service.capsule.media import StirredMedium, UnstirredMedium
 from service.capsule.paths import Parameter
 from service.operation.refusal import Refusal
 from solver.analysis import Axis
+from solver.arrays import Floats
 from solver.model import ranges
 
 _VALID = {
@@ -47,30 +48,30 @@ class Bounded(Protocol):
     def max(self) -> float | None: ...
 
 
-def axes_of(
-    family: Family, entries: Sequence[Bounded], first_time: float, last_time: float, *, whole: bool
-) -> list[Axis]:
-    """In the caller's units. With `whole`, all of a range is searched evenly, unless it starts at 0."""
-    axes = []
-    for index, (parameter, entry) in enumerate(zip(family.parameters, entries, strict=True)):
-        factor, key = parameter.factor(family.base.units), _key(parameter)
-        least, most = _VALID[key].low / factor, _VALID[key].high / factor
-        for floor, ceiling in _set_by_neighbours(family, parameter):
-            least, most = max(least, floor), min(most, ceiling)
-        low, high = max(least, entry.min or 0), min(most, math.inf if entry.max is None else entry.max)
-        if not low * (1 + 1e-9) < high:
-            raise Refusal.at(
-                f"/parameters/{index}",
-                f"This leaves nothing to search. Give a min below max, overlapping the valid {least:g} to {most:g}.",
-            )
-        likely = [value / factor for value in _likely(family, parameter, first_time, last_time)]
-        likely_low, likely_high = max(low, likely[0]), min(high, likely[1])
-        if likely_low * 1.01 >= likely_high or (whole and entry.min):
-            likely_low, likely_high = low, high
-        bounded = key in ("fraction", "geometric_sd")
-        endless = (low == _VALID[key].low / factor and not bounded, high == _VALID[key].high / factor and not bounded)
-        axes.append(Axis(low, high, likely_low, high if whole else likely_high, key != "fraction", endless))
-    return axes
+def axis_of(family: Family, parameter: Parameter, entry: Bounded, index: int, times: Floats, *, whole: bool) -> Axis:
+    """In the caller's units, for the request's parameter at `index`.
+
+    With `whole`, all of a range is searched evenly, unless it starts at 0.
+    """
+    factor, key = parameter.factor(family.base.units), _key(parameter)
+    least, most = _VALID[key].low / factor, _VALID[key].high / factor
+    for floor, ceiling in _set_by_neighbours(family, parameter):
+        least, most = max(least, floor), min(most, ceiling)
+    low, high = max(least, entry.min or 0), min(most, math.inf if entry.max is None else entry.max)
+    if not low * (1 + 1e-9) < high:
+        raise Refusal.at(
+            f"/parameters/{index}",
+            f"This leaves nothing to search. Give a min below max, overlapping the valid {least:g} to {most:g}.",
+        )
+    last = times.max() or 1.0
+    likely = [value / factor for value in _likely(family, parameter, times.min(where=times > 0, initial=last), last)]
+    likely_low, likely_high = max(low, likely[0]), min(high, likely[1])
+    if likely_low * 1.01 >= likely_high or (whole and entry.min):
+        likely_low, likely_high = low, high
+    bounded = key in ("fraction", "geometric_sd")
+    # A core's radius is kept a little above the least length.
+    endless = (low <= 3 * _VALID[key].low / factor and not bounded, high == _VALID[key].high / factor and not bounded)
+    return Axis(low, high, likely_low, high if whole else likely_high, key != "fraction", endless)
 
 
 def _key(parameter: Parameter) -> str:
@@ -81,7 +82,7 @@ def _likely(family: Family, parameter: Parameter, first_time: float, last_time: 
     """In SI. A rate-like number matters only where it makes something happen within the times."""
     base, si = family.base, family.si
     first, last = first_time * si.time, last_time * si.time
-    radius = (base.sizes.largest_named() / 2 if base.sizes else outer_radii(base.layers)[-1]) * si.length
+    radius = (base.sizes.span()[1] / 2 if base.sizes else outer_radii(base.layers)[-1]) * si.length
     if parameter.field == "polymer_degradation_rate":
         return 0.03 / last, 50 / last
     by_kind = {

@@ -8,6 +8,7 @@ from service.capsule.formulation import Capsule, sizes_of
 from service.capsule.grids import Grid, extremes_of
 from service.capsule.media import sampling_times
 from solver.arrays import blocks
+from solver.model import KINK_CLASSES
 
 _PER_SHELL = 3e-5
 _PER_ELEMENT = 8e-8
@@ -80,4 +81,8 @@ def _decades(times: list[float] | Grid | None) -> float:
 
 def _classes(capsule: Capsule) -> int:
     sizes = sizes_of(capsule)
-    return sizes.class_count() if sizes else 1
+    if sizes is None:
+        return 1
+    medium = capsule.medium
+    cut_off = sizes.kind == "lognormal" and medium.kind == "unstirred" and medium.outer_radius is not None
+    return sizes.class_count() + KINK_CLASSES * cut_off

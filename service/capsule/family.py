@@ -10,7 +10,7 @@ from service.capsule.cost import Work, chunks
 from service.capsule.formulation import Formulation
 from service.capsule.grids import to_si
 from service.capsule.paths import Parameter, with_values
-from service.operation.budget import require_within
+from service.operation.budget import Meter
 from service.operation.refusal import Refusal
 from solver.analysis import Model, NoCurve
 from solver.arrays import Floats, Mask, Number
@@ -24,11 +24,11 @@ _CHANGE_THE_COST = {"geometric_sd", "d10", "d90", "polymer_degradation_rate"}
 class Family:
     """The formulations that differ from one only in some numbers, all in the caller's units."""
 
-    def __init__(self, formulation: Formulation, parameters: Sequence[Parameter], budget: float) -> None:
+    def __init__(self, formulation: Formulation, parameters: Sequence[Parameter], meter: Meter) -> None:
         self.base, self.parameters, self.si = formulation.alone(), parameters, formulation.units.si
         # Bounds and distributions are worked out from it, so it must be valid as it stands.
         self.nominal = self.base.to_si()
-        self._budget, self._spent = budget, 0.0
+        self._meter = meter
         # Why a set of values made no capsule, the last time that one did not.
         self.last_fault: solver.InvalidInput | None = None
 
@@ -50,7 +50,7 @@ class Family:
             typical = self.member(np.sort(values, axis=0)[len(values) // 2].tolist()) if cost_varies else self.base
             work = Work.of(typical, span)
             each = work.solving(len(seconds))
-            self._spend(work.overhead() + len(values) * (each + 1e-8 * len(times)))
+            self._meter.spend(work.overhead() + len(values) * (each + 1e-8 * len(times)))
             result = np.full((len(values), len(seconds)), np.nan)
             for chunk in chunks(len(values), each):
                 capsules, valid = self._capsules(values[chunk])
@@ -74,13 +74,12 @@ class Family:
             yield
         except NoCurve as error:
             fault = self.last_fault
-            reason = f"{fault.path}: {fault.detail}" if fault else "Give a layer an initial_concentration."
+            reason = (
+                f"{fault.path}: {fault.detail}"
+                if fault
+                else "Give a layer an initial_concentration; or, for uptake, the medium."
+            )
             raise Refusal.at(error.path, f"{error.detail} {reason}") from None
-
-    def _spend(self, cost: float) -> None:
-        # A search cannot know its length beforehand, so it is charged as it goes.
-        self._spent += cost
-        require_within(self._budget, self._spent)
 
     def _capsules(self, values: Floats) -> tuple[solver.Formulation | None, Mask]:
         valid = np.ones(len(values), bool)

@@ -39,14 +39,14 @@ class Grid(Schema):
         return self
 
 
-Points = Annotated[
+ListOrGrid = Annotated[
     Annotated[list[NonNegative], up_to(quotas.GRID_POINTS), Tag("<list>")] | Annotated[Grid, Tag("<grid>")],
     Discriminator(lambda value: "<grid>" if isinstance(value, dict | Grid) else "<list>"),
 ]
 
 
 class Timed(Schema):
-    times: Points | None = None
+    times: ListOrGrid | None = None
     """A list in any order, or a grid. Default: a grid that shows the whole process [time unit]."""
 
 

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 from service.capsule.formulation import Formulation
 from service.operation.answers import Part
-from service.operation.refusal import Refusal, did_you_mean, excerpt
+from service.operation.faults import nearest_field
+from service.operation.formats.labels import shortened
+from service.operation.refusal import Refusal, excerpt
 from service.operation.schema import Name, Schema
 from service.operation.units import Units
 
@@ -22,7 +24,19 @@ KINDS = {
     "diffusivity": "diffusivity",
     "mass_transfer": "mass_transfer",
 }
-_ONE_OF_TWO = {
+_WORDS = {
+    "partition": "partition coefficient",
+    "mass_transfer": "mass transfer coefficient",
+    "positions": "profile position",
+    "concentrations": "profile concentration",
+    "diameters": "diameter of size class",
+    "weights": "weight of size class",
+    "geometric_sd": "geometric SD",
+    "medium volume": "vessel volume",
+    "medium particles_volume": "volume of the particles",
+    "medium particle_count": "particle count",
+}
+ONE_OF_TWO = {
     "thickness": "outer_radius",
     "outer_radius": "thickness",
     "particle_count": "particles_volume",
@@ -42,6 +56,8 @@ class PathTo(Schema):
 class AboutPath(Part):
     path: Name
     """A JSON Pointer to any physical number of the formulation, such as `/layers/0/diffusivity`."""
+    label: str
+    """What a person calls it, such as `core diffusivity`."""
 
 
 class ParameterValue(AboutPath):
@@ -49,6 +65,16 @@ class ParameterValue(AboutPath):
 
     value: float
     """The best value [the number's own unit]."""
+    unit: str | None
+    """That unit; null for a pure number."""
+
+
+def with_unit(text: str, parameter: ParameterValue) -> str:
+    return f"{text} ({parameter['unit']})" if parameter["unit"] else text
+
+
+def quantity(value: float, parameter: ParameterValue, digits: int = 3) -> str:
+    return f"{value:.{digits}g} {parameter['unit'] or ''}".rstrip()
 
 
 class Parameter(NamedTuple):
@@ -58,6 +84,7 @@ class Parameter(NamedTuple):
     field: str
     # None if it is left out: perfect contact, or an endless medium.
     given: float | None
+    label: str
 
     @property
     def kind(self) -> str:
@@ -67,9 +94,16 @@ class Parameter(NamedTuple):
         """To SI."""
         return getattr(units.si, self.kind, 1.0)
 
-    def label(self, units: Units) -> str:
-        unit = getattr(units, self.kind, None)
-        return f"{self.path} ({unit})" if unit else self.path
+    def found(self, value: float, units: Units) -> "_Found":
+        return {"path": self.path, "label": self.label, "value": value, "unit": getattr(units, self.kind, None)}
+
+
+class _Found(ParameterValue, closed=True):
+    """Tells mypy that unpacking one sets no other field."""
+
+
+class Absent(LookupError):
+    """The formulation has no such layer or part, though another might."""
 
 
 def parameters_of(
@@ -79,7 +113,7 @@ def parameters_of(
     root = formulation.alone()
     for index, entry in enumerate(entries):
         try:
-            parameter = _locate(root, entry.path)
+            parameter = locate(root, entry.path)
             if parameter in parameters:
                 raise LookupError("This number is listed twice. Keep one.")
         except LookupError as error:
@@ -104,7 +138,7 @@ def _replaced(node: Any, steps: Steps, value: Any) -> Any:
     return node.model_copy(update={step: _replaced(getattr(node, step), rest, value)})
 
 
-def _locate(formulation: Formulation, path: str) -> Parameter:
+def locate(formulation: Formulation, path: str) -> Parameter:
     if not path.startswith("/"):
         raise LookupError("A path starts with a slash, as in /layers/0/diffusivity.")
     steps: list[str | int] = []
@@ -114,19 +148,32 @@ def _locate(formulation: Formulation, path: str) -> Parameter:
         parent = node
         if isinstance(node, list):
             if step not in map(str, range(len(node))):
-                raise LookupError(f"{excerpt(step)} is no index of that list. Count from 0 to {len(node) - 1}.")
+                raise Absent(f"{excerpt(step)} is no index of that list. Count from 0 to {len(node) - 1}.")
             steps.append(int(step))
             node = node[int(step)]
             continue
         if not isinstance(node, Schema):
-            raise LookupError(f"The formulation has nothing inside '{steps[-1]}'. Add it, or change the path.")
+            raise Absent(f"The formulation has nothing inside '{steps[-1]}'. Add it, or change the path.")
         if step not in (fields := type(node).model_fields):
-            raise LookupError(f"{excerpt(step)} is not a field there.{did_you_mean(step, fields)}")
+            raise Absent(f"{excerpt(step)} is not a field there.{nearest_field(step, list(fields))}")
         steps.append(step)
         node = getattr(node, step)
     field = next(step for step in reversed(steps) if isinstance(step, str))
     if field not in KINDS or isinstance(node, list | str):
         raise LookupError("This is not a physical number that can vary. Name one, such as /layers/0/diffusivity.")
-    if getattr(parent, other := _ONE_OF_TWO.get(field, ""), None) is not None:
+    if getattr(parent, other := ONE_OF_TWO.get(field, ""), None) is not None:
         raise LookupError(f"The formulation gives {other} here, not {field}. Vary that, or give {field} instead.")
-    return Parameter(path, tuple(steps), field, node)
+    return Parameter(path, tuple(steps), field, node, _label(formulation, steps, field))
+
+
+def _label(formulation: Formulation, steps: list[str | int], field: str) -> str:
+    words = _WORDS.get(field, field.replace("_", " "))
+    if isinstance(item := steps[-1], int):
+        words = f"{words} {item + 1}"
+    if steps[0] == "medium":
+        return "sample volume" if "sampling" in steps else _WORDS.get(f"medium {field}", f"medium {words}")
+    if not isinstance(index := steps[1] if len(steps) > 1 else None, int):
+        return words
+    names = [shortened(name) for name in formulation.layer_names()]
+    owner = names[index] if names[index] and names.count(names[index]) == 1 else f"layer {index}"
+    return f"{owner} {'radius' if index == 0 and KINDS[field] == 'length' else words}"

@@ -1,13 +1,17 @@
 """Distributions of the particles' sizes."""
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import Annotated, Literal, Self, cast
 
+import numpy as np
 from pydantic import Field, model_validator
 
 import solver
 from service.operation import quotas
 from service.operation.schema import NUMBER, NonNegative, Positive, Schema, up_to
 from service.operation.units import Factors
+from solver.arrays import Number, larger, smaller
 from solver.model import forbid, log_normal_classes
 
 # The 90th percentile of the standard normal distribution.
@@ -39,8 +43,13 @@ class HistogramSizes(_Sizes):
     def class_count(self) -> int:
         return len(self.diameters)
 
-    def largest_named(self) -> float:
-        return max(self.diameters)
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest diameter that it names."""
+        diameters: Sequence[Number] = self.diameters
+        return cast(tuple[float, float], (reduce(smaller, diameters), reduce(larger, diameters)))
+
+    def median(self) -> float:
+        return float(np.quantile(self.diameters, 0.5, weights=self.weights, method="inverted_cdf"))
 
 
 class LogNormalSizes(_Sizes):
@@ -80,7 +89,10 @@ class LogNormalSizes(_Sizes):
         # The square root errs on the wide side.
         return log_normal_classes(min(10, max(1, self._spread(0.5))))
 
-    def largest_named(self) -> float:
+    def span(self) -> tuple[float, float]:
+        return self.median_diameter, self.median_diameter
+
+    def median(self) -> float:
         return self.median_diameter
 
     def _spread(self, power: float) -> float:

@@ -1,6 +1,6 @@
 """Warnings about values so unusual that their unit has probably slipped."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,15 +22,19 @@ class Usual(NamedTuple):
     too_low: str
     too_high: str
 
-    def warnings(self, value: Any, pointer: str) -> list[Caution]:
+    def warnings(self, value: Any, pointer: str, found: Mapping[str, str]) -> list[Caution]:
         if type(value) is float and self.low <= value <= self.high:
             return []
         low, high = (value > 0) & (value < self.low), (value > self.high) & (value < np.inf)
         if not anywhere(low | high):
             return []
         check = "the value" if self.kind == "partition" else f"the value and units.{self.kind}"
+        subject = "This"
+        if pointer in found:
+            # The caller did not give this number, so a slip lies in those that it follows from.
+            subject, check = f"The {found[pointer]} that was found", "units.length, units.time and the other numbers"
         return [
-            Caution(f"unlikely_{self.kind}", f"This is {remark}. Check {check}.", pointer, members)
+            Caution(f"unlikely_{self.kind}", f"{subject} is {remark}. Check {check}.", pointer, members)
             for members, remark in ((low, self.too_low), (high, self.too_high))
         ]
 
@@ -59,23 +63,23 @@ _BY_FIELD = {
 }
 
 
-def in_capsule(capsule: Capsule, formulation: solver.Formulation) -> Iterator[Caution]:
+def in_capsule(capsule: Capsule, formulation: solver.Formulation, found: Mapping[str, str]) -> Iterator[Caution]:
     parts: list[tuple[str, object]] = [("/medium", formulation.medium)]
     for index, (layer, given) in enumerate(zip(formulation.layers, capsule.layers, strict=True)):
         extent = "thickness" if given.outer_radius is None else "outer_radius"
-        yield from _LENGTH.warnings(layer.thickness, f"/layers/{index}/{extent}")
+        yield from _LENGTH.warnings(layer.thickness, f"/layers/{index}/{extent}", found)
         parts.append((f"/layers/{index}", layer))
     if formulation.sizes:
         parts.append(("/sizes", formulation.sizes))
     for pointer, part in parts:
         for name, value in vars(part).items():
             if name in _BY_FIELD and value is not None:
-                yield from _BY_FIELD[name].warnings(value, f"{pointer}/{name}")
+                yield from _BY_FIELD[name].warnings(value, f"{pointer}/{name}", found)
     if isinstance(formulation.sizes, solver.Histogram):
         for index, diameter in enumerate(formulation.sizes.diameters):
-            yield from _LENGTH.warnings(diameter, f"/sizes/diameters/{index}")
-    yield from _DEGRADATION.warnings(formulation.polymer_degradation_rate, "/polymer_degradation_rate")
+            yield from _LENGTH.warnings(diameter, f"/sizes/diameters/{index}", found)
+    yield from _DEGRADATION.warnings(formulation.polymer_degradation_rate, "/polymer_degradation_rate", found)
 
 
 def in_times(seconds: Floats, pointer: str) -> list[Caution]:
-    return _TIME.warnings(seconds.max(axis=-1), pointer)
+    return _TIME.warnings(seconds.max(axis=-1), pointer, {})

@@ -1,12 +1,14 @@
 """Warnings about a capsule that is valid, but probably not what was meant."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 import solver
 from service.capsule import unit_slips
-from service.capsule.formulation import Capsule, sizes_of
+from service.capsule.formulation import Capsule, Formulation, sizes_of
 from service.capsule.layers import holds_nothing
 from service.capsule.media import StirredMedium, UnstirredMedium
+from service.capsule.paths import Parameter
+from service.capsule.rescaling import about_rescaled, about_stated_size, is_rescaled
 from service.capsule.sizes import LogNormalSizes
 from service.operation.answers import Caution
 from solver.arrays import Floats, anywhere
@@ -16,16 +18,50 @@ _VESSEL_SHARE = 0.1
 
 
 def about_capsule(
-    capsule: Capsule, formulation: solver.Formulation, seconds: Floats, times_at: str = "/times"
+    capsule: Capsule,
+    formulation: solver.Formulation,
+    seconds: Floats,
+    times_at: str = "/times",
+    found: Mapping[str, str] | None = None,
 ) -> list[Caution]:
-    """`formulation` is the capsule in SI, and `times_at` points to the times."""
+    """`formulation` is the capsule in SI, and `times_at` points to the times.
+
+    `found` has the label of each number that is a result, by its path.
+    """
     return [
-        *unit_slips.in_capsule(capsule, formulation),
+        *unit_slips.in_capsule(capsule, formulation, found or {}),
         *_about_vessel(capsule, formulation),
         *_about_sizes(capsule),
+        *about_stated_size(capsule),
         *_about_load(capsule, formulation),
         *unit_slips.in_times(seconds, times_at),
     ]
+
+
+def about_result(
+    formulation: Formulation, found: Mapping[str, Parameter], times: Floats, times_at: str
+) -> list[Caution]:
+    """For a formulation that was fitted or designed. `found` holds those parameters, by where they were asked for."""
+    warnings = [*about_uptake(formulation)]
+    for pointer, parameter in found.items():
+        warnings += about_rescaled(formulation, parameter, pointer)
+    said, labels = {warning.code for warning in warnings}, {each.path: each.label for each in found.values()}
+    seconds = times * formulation.units.si.time
+    others = about_capsule(formulation, formulation.to_si(), seconds, times_at, labels)
+    return warnings + [warning for warning in others if warning.code not in said]
+
+
+def about_idle(
+    formulation: Formulation, parameters: Sequence[Parameter], idle: Container[int], listed_at: str
+) -> Iterator[Caution]:
+    for index, parameter in enumerate(parameters):
+        if index in idle and not is_rescaled(formulation, parameter):
+            detail = f"The {parameter.label} has no effect on the {process(formulation)} at these times. Leave it out."
+            yield Caution("no_effect", detail, f"{listed_at}/{index}")
+
+
+def process(capsule: Capsule) -> str:
+    return "uptake" if holds_nothing(capsule.layers) else "release"
 
 
 def about_uptake(capsule: Capsule) -> list[Caution]:
@@ -52,7 +88,7 @@ def _about_sizes(capsule: Capsule) -> Iterator[Caution]:
         yield Caution(
             "sizes_reach_outer_radius",
             "A log-normal distribution has no largest size. Any particles that reach this radius, under 1 % by "
-            "volume, are taken to be in a sink, and the curve is uncertain by up to their share. A histogram is exact.",
+            "volume, are taken to be in a sink. If the batch has none so large, give its sizes as a histogram.",
             "/medium/outer_radius",
         )
     if sizes.d10 is not None and sizes.d90 is not None:
@@ -71,13 +107,13 @@ def _about_load(capsule: Capsule, formulation: solver.Formulation) -> Iterator[C
         return
     yield Caution(
         "no_drug",
-        "Neither the capsule nor the medium holds any drug. Give a layer an initial_concentration.",
+        "There is no drug. Give a layer an initial_concentration; or, for uptake, the medium.",
         "/layers",
         empty & (capsule.medium.initial_concentration == 0),
     )
     yield Caution(
         "no_load",
-        "The capsule starts empty, so burst_fraction and trapped_fraction have no effect.",
+        "The capsule starts empty, so burst_fraction and trapped_fraction have no effect. Leave them out.",
         "/burst_fraction",
         empty & (formulation.burst_fraction + formulation.trapped_fraction > 0),
     )

@@ -1,169 +1,216 @@
 """From a fit request to its answer."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from service.capsule.bounds import axes_of
-from service.capsule.family import Family
-from service.capsule.grids import checked_times
-from service.capsule.paths import parameters_of
-from service.capsule.warnings import about_capsule, about_uptake
+from service.capsule.layers import holds_nothing
+from service.fitting.groups import Experiment, experiments_of
+from service.fitting.limits import limit_fields
+from service.fitting.points import Points
+from service.fitting.rivals import ranked_rivals
 from service.fitting.schemas import (
-    EmpiricalModel,
     FitAnswer,
     FitRequest,
     FittedCurve,
+    FittedGroup,
     FittedObservation,
     FittedParameter,
 )
-from service.fitting.warnings import about_parameters, about_residuals
-from service.measurements.schemas import Observation
+from service.fitting.study import Study, studies_of
+from service.fitting.warnings.data import about_assumed, about_curves, about_normalisation
+from service.fitting.warnings.groups import about_formulation, about_groups
+from service.fitting.warnings.misfit import about_misfit
+from service.fitting.warnings.parameters import about_parameters
+from service.measurements.schemas import require_fractions
 from service.operation.answers import Caution, envelope
+from service.operation.budget import Meter
 from service.operation.declaration import Job
 from service.operation.refusal import Refusal
 from solver.analysis import (
-    Axis,
+    Band,
     Fit,
-    Goodness,
-    Objective,
-    Space,
-    fit,
-    goodness,
-    on_all_points,
-    on_early_points,
-    weights_from,
+    Method,
 )
 from solver.arrays import Floats
 
+# The share of the work budget that trying out advice may take, beyond it.
+_FOR_TRIALS = 0.1
+_METHODS = {
+    Method.JACKKNIFE: (
+        "With three or more curves: the jackknife over whole curves, which assumes nothing of their errors."
+    ),
+    Method.SANDWICH: "With one or two curves: a sandwich variance, under the mix of independent and carried errors "
+    "that the residuals show. One curve cannot show how vials differ, and two barely can: for limits that allow for "
+    "that, give three or more.",
+    Method.SANDWICH_AND_SD: "With a mean whose SDs exceed its scatter: a sandwich variance, plus the differences "
+    "between vials that the SDs show, taken to be of three. Give each vial's curve for sharper limits.",
+    Method.NONE: "Too few points were measured, rather than assumed, to show the errors: there are no robust limits.",
+}
+
+
+class _Solved(NamedTuple):
+    study: Study
+    result: Fit
+    # One for each of the study's unknowns.
+    parameters: list[FittedParameter]
+
 
 def fit_answer(job: Job[FitRequest], budget: float) -> FitAnswer:
-    request, observations = job.request, job.request.observations
-    family = Family(request, parameters_of(request, request.parameters), budget)
-    for index, observation in enumerate(observations):
-        checked_times(observation.times, family.si, f"/observations/{index}/times/{{}}")
-    times = np.concatenate([each.times for each in observations])
-    measured = np.concatenate([each.released_fraction for each in observations])
-    _require_enough(times, measured, len(family.parameters))
-    weights, warnings = _weights(request)
-    axes = axes_of(family, request.parameters, times[times > 0].min(), times.max(), whole=False)
-    guess = [
-        axis.high if each.given is None else each.given for each, axis in zip(family.parameters, axes, strict=True)
-    ]
-    objective = Objective(family.model(times), Space(axes), measured, weights)
-    with family.explaining():
-        result = fit(objective, np.array(guess), len(times), request.confidence)
+    request = job.request
+    experiments, points = experiments_of(request), _points_of(request)
+    solved = [_solved(study) for study in studies_of(request, experiments, points, Meter(budget))]
+    by_experiment = {experiment: each for each in solved for experiment in each.study.experiments}
+    groups = [_group(experiment, by_experiment.get(experiment, solved[0]), points) for experiment in experiments]
 
-    values = result.values().tolist()
-    formulation, at_points = family.member(values), _with_band(result, family, times)
-    residuals = measured - at_points["curve"]
-    quality = goodness(measured, at_points["curve"], weights, len(axes))
-    parameters = list(_parameters(family, axes, values, result))
-    rank, others = _ranked(quality, times, measured, weights)
-    warnings += about_parameters(parameters, axes, result.correlation)
-    warnings += about_residuals(len(axes), formulation, times, measured, residuals, weights)
-    warnings += about_uptake(formulation)
-    # A value that the data do not set is arbitrary, so its size says nothing of units.
-    arbitrary = {parameter["path"] for parameter in parameters if not parameter["identifiable"]}
-    about_values = about_capsule(formulation, formulation.to_si(), times * family.si.time, "/observations")
-    warnings += [warning for warning in about_values if warning.pointer not in arbitrary]
-    return {
+    # Rows: the curve, then the lower and upper edge of each band.
+    at_points = np.empty((5, len(points.measured.times)))
+    for study, result, _ in solved:
+        at_points[:, study.places] = _rows(result.band(study.objective.model), study)
+    counted, unknowns = points.measured.counted(), sum(len(each.study.space) for each in solved)
+    quality = points.goodness(points.measured.only(counted), at_points[0, counted], unknowns)
+    rank, rivals = ranked_rivals(request, experiments, points, quality)
+
+    warnings = [
+        *points.warnings,
+        *about_normalisation(points.measured, request.normalisation),
+        *about_groups(request, experiments),
+    ]
+    trials = Meter(_FOR_TRIALS * budget)
+    for each in solved:
+        warnings += _about(each, points, trials)
+    for experiment, group in zip(experiments, groups, strict=True):
+        study, _, found = by_experiment.get(experiment, solved[0])
+        warnings += about_formulation(study, experiment, group["formulation"], found)
+
+    parameters, correlation = _in_asked_order(solved)
+    methods = {scatter.method for each in solved for scatter in each.result.robust.scatters}
+    answer: FitAnswer = {
         **envelope(request.units, job.digest, warnings),
         "parameters": parameters,
+        "robust_method": " ".join(text for method, text in _METHODS.items() if method in methods),
         **quality,
         "rank": rank,
-        "correlation": result.correlation,
-        "fitted": list(_by_observation(observations, at_points, measured)),
-        "smooth": _with_band(result, family, family.fine_times(times)),
-        "empirical_models": others,
-        "formulation": formulation,
+        "correlation": correlation,
+        "fitted": list(_by_observation(points, at_points * points.unit)),
+        "smooth": groups[0]["smooth"],
+        "empirical_models": rivals,
+        "formulation": groups[0]["formulation"],
+        "groups": groups,
+    }
+    if solved[0].study.has_scale:
+        result = solved[0].result
+        answer["scale"] = float(result.values()[-1] * points.unit)
+        answer["scale_limits"] = limit_fields(*result.limits[-1], points.unit)
+    return answer
+
+
+def _points_of(request: FitRequest) -> Points:
+    if request.normalisation != "fitted":
+        of = "taken up" if holds_nothing(request.layers) else "released, or the load is not known"
+        advice = f" If these are amounts {of}, set normalisation to 'fitted' and leave them as they are."
+        require_fractions(request.observations, "/observations", advice)
+    points = Points(request.observations, request.units.si, request.weighting, request.normalisation)
+    lasts = points.measured.lasts()
+    for index in np.flatnonzero((points.measured.values[lasts] <= 0) | (points.measured.times[lasts] == 0)):
+        if points.measured.by_last:
+            detail = "A curve that was divided by its last value ends on 1, after time 0. Mend it, or leave it out."
+            raise Refusal.at(f"/observations/{index}", detail)
+    return points
+
+
+def _solved(study: Study) -> _Solved:
+    result, parameters = study.fit(), list[FittedParameter]()
+    for axis, (unknown, value) in enumerate(zip(study.unknowns, result.values().tolist(), strict=False)):
+        lower, upper = result.limits_of(axis)
+        parameters.append(
+            {
+                **unknown.parameter.found(value, study.request.units),
+                **limit_fields(lower, upper),
+                "identifiable": None not in (lower.plain, upper.plain),
+                "group": unknown.experiment.name if unknown.is_own else None,
+            }
+        )
+    return _Solved(study, result, parameters)
+
+
+def _about(solved: _Solved, points: Points, trials: Meter) -> Iterator[Caution]:
+    study, result, found = solved
+    yield from about_parameters(study, result, found)
+    yield from about_assumed(study.measured, len(study.space), study.experiments[0].prefix * (len(study.points) == 1))
+    falling = []
+    for experiment, own in study.points.items():
+        uptake = holds_nothing(experiment.formulation.layers)
+        for warning in about_curves(
+            points, experiment.observations, result.curve[own], experiment.prefix, uptake=uptake
+        ):
+            falling += [experiment] * (warning.code == "falling_curve")
+            yield warning
+    # The fall is the misfit, and no parameter mends it.
+    yield from about_misfit(study, result, points, falling, trials)
+
+
+def _group(experiment: Experiment, solved: _Solved, points: Points) -> FittedGroup:
+    study, result, _ = solved
+    times, model = study.smooth(experiment)
+    band, rmse = result.band(model), None
+    if (own := study.points.get(experiment)) is not None:
+        own = own[study.measured.counted()[own]]
+        rmse = points.unit * math.sqrt(np.sum((study.measured.values - result.curve)[own] ** 2) / max(len(own), 1))
+    elif np.isfinite(band.curve).all():
+        band = band._replace(plain=band.traced)
+    else:
+        detail = "With the fitted values this group has no curve: it holds no drug, or is not a valid capsule."
+        raise Refusal.at(experiment.pointer or "/groups", f"{detail} Check its `set`.")
+    return {
+        "name": experiment.name,
+        "formulation": study.formulation(experiment, result.values()),
+        "rmse": rmse,
+        "smooth": _curve(times, _rows(band, study) * points.unit),
     }
 
 
-def _require_enough(times: Floats, measured: Floats, parameters: int) -> None:
-    distinct = len(np.unique(times[times > 0]))
-    if len(times) < parameters + 2 or distinct < parameters:
-        raise Refusal.at(
-            "/observations",
-            f"Too few points: {parameters} parameter(s) need at least {parameters + 2} points, at {parameters} or "
-            f"more different times above 0, and there are {len(times)} at {distinct}. Add points, or fit fewer.",
-        )
-    if np.ptp(measured) < 1e-12:
-        raise Refusal.at("/observations", "All measured values are the same, so there is no curve to fit.")
-
-
-def _weights(request: FitRequest) -> tuple[Floats, list[Caution]]:
-    observations = request.observations
-    if request.weighting == "none":
-        return np.ones(sum(len(each.times) for each in observations)), []
-    for index, observation in enumerate(observations):
-        if observation.sd is None:
-            raise Refusal.at(f"/observations/{index}", "Weighting by sd needs an sd here. Add it, or use 'none'.")
-    found = weights_from(np.concatenate([each.sd or [] for each in observations]))
-    if found is None:
-        raise Refusal.at("/weighting", "Every sd is 0, so there is nothing to weight by. Use 'none'.")
-    weights, replaced = found
-    detail = (
-        f"{replaced.sum()} standard deviation(s) were 0 or nearly so, and would have taken over the fit. "
-        "Each was replaced by the median of the others."
-    )
-    return weights, [Caution("sd_replaced", detail, "/observations", replaced.any())]
-
-
-def _parameters(family: Family, axes: list[Axis], values: list[float], result: Fit) -> Iterator[FittedParameter]:
-    for parameter, axis, value, (lower, upper) in zip(family.parameters, axes, values, result.limits, strict=True):
-        # A fraction cannot pass 0 or 1, so those are true limits, unless the data exclude nothing.
-        if not axis.logarithmic and (lower, upper) != (None, None):
-            lower = 0.0 if lower is None and axis.low == 0 else lower
-            upper = 1.0 if upper is None and axis.high == 1 else upper
-        identifiable = None not in (lower, upper)
-        yield {
-            "path": parameter.path,
-            "value": value,
-            "lower": lower,
-            "upper": upper,
-            "identifiable": identifiable,
-        }
-
-
-def _with_band(result: Fit, family: Family, times: Floats) -> FittedCurve:
-    curve, half_width = result.band(family.model(times))
+def _rows(band: Band, study: Study) -> Floats:
+    edges = np.concatenate([band.plain, band.robust])
     # The band of a curve that stays within 0 and 1 has no meaning beyond them.
-    lower = np.maximum(curve - half_width, np.where(curve < 0, -np.inf, 0))
-    upper = np.minimum(curve + half_width, np.where(curve > 1, np.inf, 1))
-    return {"times": times, "curve": curve, "lower": lower, "upper": upper}
+    ceiling = np.inf if study.request.normalisation != "load" else np.where(band.curve > 1, np.inf, 1)
+    return np.vstack(
+        [band.curve, np.where(np.isinf(edges), edges, edges.clip(np.where(band.curve < 0, -np.inf, 0), ceiling))]
+    )
 
 
-def _by_observation(
-    observations: list[Observation], whole: FittedCurve, measured: Floats
-) -> Iterator[FittedObservation]:
+def _curve(times: Floats, rows: Floats) -> FittedCurve:
+    curve, lower, upper, robust_lower, robust_upper = rows
+    known = np.isfinite(robust_upper).all()
+    return {
+        "times": times,
+        "curve": curve,
+        "lower": lower,
+        "upper": upper,
+        "robust_lower": robust_lower if known else None,
+        "robust_upper": robust_upper if known else None,
+    }
+
+
+def _by_observation(points: Points, rows: Floats) -> Iterator[FittedObservation]:
     start = 0
-    for index, observation in enumerate(observations):
-        rows = slice(start, start := start + len(observation.times))
-        yield {
-            "name": f"observation {index + 1}" if observation.name is None else observation.name,
-            "times": whole["times"][rows],
-            "curve": whole["curve"][rows],
-            "lower": whole["lower"][rows],
-            "upper": whole["upper"][rows],
-            "measured": measured[rows],
-            "residuals": measured[rows] - whole["curve"][rows],
-        }
+    for index, observation in enumerate(points.observations):
+        own, measured = (
+            rows[:, start : (start := start + len(observation.times))],
+            np.array(observation.released_fraction),
+        )
+        curve = _curve(np.array(observation.times), own)
+        yield {"name": points.name_of(index), **curve, "measured": measured, "residuals": measured - own[0]}
 
 
-def _ranked(physical: Goodness, times: Floats, measured: Floats, weights: Floats) -> tuple[int, list[EmpiricalModel]]:
-    """The physical model's rank, and the empirical models with theirs."""
-    comparable = sorted(on_all_points(times, measured, weights), key=lambda each: each.goodness["aicc"])
-    ahead = sum(each.goodness["aicc"] < physical["aicc"] for each in comparable)
-    models: list[EmpiricalModel] = [
-        {
-            "name": each.equation.name,
-            "equation": each.equation.text,
-            "parameters": [{"name": name, "value": value} for name, value in each.parameters.items()],
-            **each.goodness,
-        }
-        for each in comparable + on_early_points(times, measured, weights)
-    ]
-    for index, model in enumerate(models[: len(comparable)]):
-        model["rank"] = index + 1 + (index >= ahead)
-    return ahead + 1, models
+def _in_asked_order(solved: list[_Solved]) -> tuple[list[FittedParameter], Floats]:
+    """The parameters of all studies, and their correlations, which are 0 between studies."""
+    parameters = [parameter for each in solved for parameter in each.parameters]
+    correlation, start = np.zeros((len(parameters), len(parameters))), 0
+    for _, result, own in solved:
+        block = slice(start, start := start + len(own))
+        correlation[block, block] = result.correlation[: len(own), : len(own)]
+    order = np.argsort([unknown.asked for each in solved for unknown in each.study.unknowns], kind="stable")
+    return [parameters[index] for index in order], correlation[np.ix_(order, order)]

@@ -4,14 +4,15 @@ from service.capsule.cost import search_cost
 from service.capsule.media import sampling_times
 from service.fitting.answer import fit_answer
 from service.fitting.examples import EXAMPLES, FILE_EXAMPLES
-from service.fitting.schemas import FitAnswer, FitRequest, FitSpec
+from service.fitting.points import count_points
+from service.fitting.schemas import FitAnswer, FitRequest, FitSpec, Group
 from service.fitting.views import VIEWS
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.reader import read_observations
 from service.measurements.routes import FILE_FIELD
-from service.operation import quotas
 from service.operation.budget import answer_cost
 from service.operation.declaration import Body, Job, Operation, Parts, job_of, json_body
+from service.operation.encoding import to_json
 from service.operation.parsing import parse_json, validate
 from service.operation.queries import FormatQuery
 from service.operation.refusal import Refusal
@@ -27,11 +28,11 @@ class _ReadFit(FitRequest):
 
 
 def _cost(request: FitRequest, _budget: float) -> float:
-    times = [time for observation in request.observations for time in observation.times]
-    if len(times) > quotas.FITTED_POINTS:
-        detail = f"There are {len(times):,} points, and the limit is {quotas.FITTED_POINTS:,}. Thin or average them."
-        raise Refusal.at("/observations", detail)
-    return search_cost(request, times, len(request.parameters)) + answer_cost(60 * len(times), "/observations")
+    points, times = count_points(request.observations), [time for each in request.observations for time in each.times]
+    if request.is_grouped():
+        # Groups are charged as they are fitted, each for its own times.
+        times = request.observations[0].times
+    return search_cost(request, times, len(request.parameters)) + answer_cost(60 * points, "/observations")
 
 
 def _read_upload(parts: Parts, query: FitFileQuery) -> Job[_ReadFit]:
@@ -41,6 +42,8 @@ def _read_upload(parts: Parts, query: FitFileQuery) -> Job[_ReadFit]:
         raise Refusal.at("/spec", refusal.faults[0].detail, refusal.status) from None
     spec, reading = validate(FitSpec, document), read_observations(parts["file"], query)
     observations, notes, file_unit = reading["observations"], reading["notes"], reading["time_unit"]
+    if "time" not in spec.units.model_fields_set and any(map(_holds_times, spec.groups)):
+        raise Refusal.at("/units/time", "A group's `set` holds sampling times. Give their unit here, such as 'h'.")
     # Times are the only numbers of a spec in the time unit; if it has none to misread, the file's unit serves.
     if "time" not in spec.units.model_fields_set and not sampling_times(spec.medium):
         spec.units.time = file_unit
@@ -53,6 +56,10 @@ def _read_upload(parts: Parts, query: FitFileQuery) -> Job[_ReadFit]:
     )
 
 
+def _holds_times(group: Group) -> bool:
+    return any("/times" in setting.path or b'"times"' in to_json(setting.value) for setting in group.set)
+
+
 def _compute_upload(job: Job[_ReadFit], budget: float) -> FitAnswer:
     return {**fit_answer(job, budget), "notes": job.request.notes}
 
@@ -60,8 +67,9 @@ def _compute_upload(job: Job[_ReadFit], budget: float) -> FitAnswer:
 OPERATION = Operation(
     path="/v1/fit",
     summary="Fit parameters to measurements",
-    description="Finds the global least-squares optimum of any physical numbers, with profile-likelihood limits, "
-    "and ranks the customary empirical equations beside it.",
+    description="Finds the global least-squares optimum of any physical numbers, with limits that hold "
+    "under a laboratory's errors, "
+    "for one curve or for groups, and ranks the customary empirical equations beside it.",
     body=json_body(FitRequest),
     answer=FitAnswer,
     query=FormatQuery,

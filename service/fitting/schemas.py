@@ -1,15 +1,18 @@
 """The request and the answer."""
 
-from typing import Annotated, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from service.capsule.formulation import Formulation
 from service.capsule.paths import ParameterValue, PathTo
+from service.fitting.empirical.schemas import Confidence, EmpiricalModel, Weighting
+from service.fitting.limits import Limits
 from service.measurements.schemas import Observations
 from service.operation import quotas
 from service.operation.answers import Envelope, Matrix, Numbers, Part
-from service.operation.schema import NUMBER, NonNegative
+from service.operation.parsing import canonical
+from service.operation.schema import Name, NonNegative, Schema, added
 
 
 class FitParameter(PathTo):
@@ -19,6 +22,32 @@ class FitParameter(PathTo):
     """The least value to allow. Default: any that is valid [the number's own unit]."""
     max: NonNegative | None = None
     """The greatest value to allow. Default: any that is valid [the number's own unit]."""
+    per_group: bool = added(False)
+    """Whether each group has its own value. Default: all share one."""
+
+
+class Setting(Schema):
+    """One way in which a group differs from the formulation."""
+
+    path: Name
+    """A JSON Pointer into the formulation, such as `/layers/0/outer_radius` or `/medium`. The index after a
+    list's last adds an item."""
+    value: Any = None
+    """Any JSON that is valid there. Null, or none, takes that field or item away."""
+
+    @field_validator("value")
+    @classmethod
+    def _in_one_form(cls, value: Any) -> Any:
+        return canonical(value)
+
+
+class Group(Schema):
+    """One formulation under one condition. With no observations, it is a prediction."""
+
+    name: Name
+    """As its observations' `group`."""
+    set: Annotated[list[Setting], Field(max_length=quotas.SETTINGS)] = Field(default_factory=list)
+    """How it differs from the formulation. A shared parameter that is set here stays at that value for this group."""
 
 
 class FitSpec(Formulation):
@@ -26,28 +55,34 @@ class FitSpec(Formulation):
 
     parameters: Annotated[list[FitParameter], Field(min_length=1, max_length=quotas.PARAMETERS)]
     """The numbers to fit."""
-    weighting: Literal["none", "sd"] = "none"
+    weighting: Weighting = "none"
     """`sd` divides each residual by its standard deviation."""
-    confidence: Annotated[float, Field(ge=0.01, le=0.999999), NUMBER] = 0.95
+    confidence: Confidence = 0.95
     """The level of the limits and the band [0 to 1]."""
+    normalisation: Literal["load", "last_point", "fitted"] = added("load")
+    """What 1 means in the data. `load`: all of the drug, or the final uptake. `last_point`: each curve was divided
+    by its last value. `fitted`: the values are in any unit, and one free factor is answered as `scale`."""
+    groups: Annotated[list[Group], Field(max_length=quotas.GROUPS)] = added([])
+    """How groups differ from the formulation, and groups to predict."""
+
+    def is_grouped(self) -> bool:
+        return bool(self.groups) or any(parameter.per_group for parameter in self.parameters)
 
 
 class FitRequest(FitSpec):
     """A formulation, the numbers in it to fit, and the measurements."""
 
     observations: Observations
-    """All are fitted by one curve."""
+    """With neither `groups` nor `per_group`, all are fitted by one curve."""
 
 
-class FittedParameter(ParameterValue):
-    """A fitted number, with its profile-likelihood limits."""
+class FittedParameter(ParameterValue, Limits):
+    """A fitted number, with its profile-likelihood limits, each null if the data set none."""
 
-    lower: float | None
-    """Null if the data set none [the number's own unit]."""
-    upper: float | None
-    """Null if the data set none [the number's own unit]."""
     identifiable: bool
-    """Whether the data set both limits."""
+    """Whether the data set both `lower` and `upper`."""
+    group: str | None
+    """Whose value this is; null if it is shared."""
 
 
 class FittedCurve(Part):
@@ -56,11 +91,15 @@ class FittedCurve(Part):
     times: Numbers
     """Of the curve [time unit]."""
     curve: Numbers
-    """The fitted released fraction."""
+    """The fitted released fraction, normalised as the data are."""
     lower: Numbers
     """The band's lower edge, as a fraction."""
     upper: Numbers
     """The band's upper edge, as a fraction."""
+    robust_lower: Numbers | None
+    """The lower edge that allows for carried errors and vials that differ. Null if the data cannot show those."""
+    robust_upper: Numbers | None
+    """As `robust_lower`."""
 
 
 class FittedObservation(FittedCurve):
@@ -74,43 +113,30 @@ class FittedObservation(FittedCurve):
     """Measured minus fitted, unweighted."""
 
 
-class EmpiricalParameter(Part):
-    """A constant of an empirical equation."""
+class FittedGroup(Part):
+    """One group's fit, or its prediction."""
 
     name: str
-    """As in the equation."""
-    value: float
-    """With t in the time unit."""
-
-
-class EmpiricalModel(Part):
-    """A customary equation, fitted to the same points with the same weights."""
-
-    name: str
-    """Such as `higuchi`. `korsmeyer_peppas_60` uses only the first 60 % of the release."""
-    equation: str
-    """F is the released fraction."""
-    parameters: list[EmpiricalParameter]
-    """Its fitted constants."""
-    points: int
-    """How many points it was fitted to."""
-    sum_of_squares: float
-    """Weighted as the fit is."""
-    rmse: float
-    """Unweighted, as a fraction."""
-    r_squared: float
-    """Weighted as the fit is."""
-    aicc: float
-    """Lower is better; comparable only at the same number of points."""
-    rank: NotRequired[int]
-    """By AICc, among these and the physical model. Left out where the points are not the same."""
+    """Observations with no `group` are the group `ungrouped`; with one curve for all, it is `all`."""
+    formulation: Formulation
+    """With the group's settings and the fitted values."""
+    rmse: float | None
+    """Of its own points. Null for a prediction."""
+    smooth: FittedCurve
+    """Its curve and bands on a fine grid."""
 
 
 class FitAnswer(Envelope):
     """The best fit, and how far to trust it."""
 
     parameters: list[FittedParameter]
-    """In the order asked."""
+    """In the order asked; one that is `per_group` comes once for each group."""
+    robust_method: str
+    """How the robust limits were found, and what they cannot allow for."""
+    scale: NotRequired[float]
+    """With `normalisation: fitted`: the whole load, or the final uptake, in the unit of the data."""
+    scale_limits: NotRequired[Limits]
+    """With `scale`."""
     points: int
     """n: how many were fitted."""
     sum_of_squares: float
@@ -128,10 +154,12 @@ class FitAnswer(Envelope):
     fitted: list[FittedObservation]
     """One for each observation."""
     smooth: FittedCurve
-    """The same curve on a fine grid, for plotting."""
+    """The first group's curve on a fine grid, for plotting."""
     empirical_models: list[EmpiricalModel]
     """Best first."""
     formulation: Formulation
-    """With the fitted values. With `times` added, it is a request to /v1/release."""
+    """The first group's, with the fitted values. With `times` added, it is a request to /v1/release."""
+    groups: list[FittedGroup]
+    """Those with observations, then the predictions."""
     notes: NotRequired[list[str]]
     """For an upload: how the file was read."""

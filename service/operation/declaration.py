@@ -31,6 +31,8 @@ class Job(NamedTuple, Generic[RequestT_co]):
 
     request: RequestT_co
     digest: str
+    # Tells apart requests that have one hash but not one answer.
+    variant: str = ""
 
 
 def job_of(request: SchemaT) -> Job[SchemaT]:

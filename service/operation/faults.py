@@ -1,7 +1,10 @@
 """Pydantic's errors, reworded to name the field, the cause and the mend."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from difflib import get_close_matches
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from pydantic import ValidationError
@@ -32,6 +35,8 @@ _TEMPLATES = {
     "literal_error": "This must be {expected}.",
     "union_tag_not_found": "This field is required: it chooses among the kinds that /docs lists.",
     "union_tag_invalid": "This must be one of {expected_tags}.",
+    "bool_parsing": "This must be true or false.",
+    "bool_type": "This must be true or false.",
     "value_error": "{error}",
 }
 _ONE_PARTICLE = " This route describes one particle: leave it out, or use /v1/release."
@@ -41,6 +46,17 @@ _BELONGS_ELSEWHERE = {
     "sizes": _ONE_PARTICLE,
     "radii": " It belongs to /v1/profiles.",
     "milestones": " It belongs to /v1/release.",
+    "times": " This route takes its times from the measurements or the targets: leave it out.",
+}
+# What the field calls things that have another name here, where the spelling is no guide.
+_OTHER_NAMES = {
+    "median_diameter": ("d50", "dv50", "x50", "median", "diameter"),
+    "geometric_sd": ("gsd", "sigma", "sd"),
+    "diffusivity": ("d", "diffusion_coefficient"),
+    "partition": ("k", "sigma"),
+    "mass_transfer": ("p", "permeability"),
+    "initial_concentration": ("c0", "load", "loading"),
+    "normalisation": ("normalization",),
 }
 
 
@@ -55,6 +71,14 @@ def faults_of(error: ValidationError, schema: type[Schema], document: Any, most:
     return [_fault(detail, schema, document) for detail in details[:most]]
 
 
+def nearest_field(name: str, known: list[str]) -> str:
+    """A sentence naming the one of the `known` fields that `name` may stand for, or nothing."""
+    if name.lower() == "diameter" and "outer_radius" in known:
+        return " Give half of it as 'outer_radius'."
+    meant = [field for field in known if name.lower() in _OTHER_NAMES.get(field, ())]
+    return f" Did you mean '{meant[0]}'?" if meant else did_you_mean(name, known)
+
+
 def pointer_to(path: Iterable[str | int]) -> str:
     return "".join("/" + shorten(str(step)).replace("~", "~0").replace("/", "~1") for step in path)
 
@@ -64,14 +88,15 @@ def _fault(detail: ErrorDetails, schema: type[Schema], document: Any) -> Fault:
     if kind.startswith("union_tag"):
         path, value = [*path, "kind"], value.get("kind") if isinstance(value, dict) else value
     if kind == "extra_forbidden":
-        text = _unknown_field(str(path[-1]), schema_at(schema, document, path[:-1]), len(path) == 1)
+        given = reduce(getitem, path[:-1], document)
+        text = _unknown_field(str(path[-1]), schema_at(schema, document, path[:-1]), given, len(path) == 1)
     elif isinstance(value, Repeated):
         text = "This key is given more than once. Keep one."
     elif kind == "float_type":
         text = _not_a_number(value)
     elif kind in _TEMPLATES:
         text = _TEMPLATES[kind].format(**detail.get("ctx", {}))
-        if kind == "less_than_equal" and detail["ctx"]["le"] == 1:
+        if kind == "less_than_equal" and 0.99 < detail["ctx"]["le"] <= 1:
             text += " It is a fraction, not a percentage: write 0.25 for 25 %."
     else:
         text = f"{detail['msg']}."
@@ -94,10 +119,13 @@ def _without_tags(location: tuple[str | int, ...], node: Any) -> list[str | int]
     return path
 
 
-def _unknown_field(name: str, schema: type[Schema] | None, at_top: bool) -> str:
+def _unknown_field(name: str, schema: type[Schema] | None, given: Container[str], at_top: bool) -> str:
     known = list(schema.model_fields) if schema else []
     hint = _BELONGS_ELSEWHERE.get(name) if at_top else None
-    return f"{excerpt(name)} is not a field here.{hint or did_you_mean(name, known)} Known: {', '.join(known)}."
+    # A field that is there already is meant only by a slip of the pen.
+    unused = [each for each in known if each not in given]
+    hint = hint or nearest_field(name, unused + get_close_matches(shorten(name), known, cutoff=0.85))
+    return f"{excerpt(name)} is not a field here.{hint} Known: {', '.join(known)}."
 
 
 def _not_a_number(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 from itertools import islice
 from typing import Any
 
@@ -17,6 +18,7 @@ from service.operation.schema import SchemaT
 _MOST_KEYS = 50
 # A batch of the most requests, of a dozen layers each, has fewer.
 _MOST_CONTAINERS = 500_000
+_DEEPEST = 8
 
 
 def parse_json(data: bytes) -> Any:
@@ -44,6 +46,25 @@ def validate(schema: type[SchemaT], document: Any, most_faults: int = MAX_FAULTS
 def parameter_hash(request: object) -> str:
     """Of a validated request, with its defaults spelled out and its keys in the schema's order."""
     return hashlib.sha256(to_json(request)).hexdigest()
+
+
+def canonical(value: Any, depth: int = 0) -> Any:
+    """JSON that no schema describes, with its keys in one order and its numbers as floats, so that it has one hash."""
+    if depth > _DEEPEST:
+        raise ValueError("This nests too deeply to be part of a formulation.")
+    if isinstance(value, dict):
+        return {canonical(key): canonical(value[key], depth + 1) for key in sorted(value)}
+    if isinstance(value, list):
+        return [canonical(item, depth + 1) for item in value]
+    if isinstance(value, Repeated):
+        raise ValueError("A key in this is given more than once. Keep one.")
+    if isinstance(value, str):
+        return value.encode(errors="replace").decode()
+    if value is None or isinstance(value, bool):
+        return value
+    if not abs(value) <= sys.float_info.max:
+        raise ValueError("Every number in this must be finite.")
+    return float(value)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -14,6 +14,10 @@ NAME_LENGTH = 1_000
 OBSERVATIONS = 1_000
 FITTED_POINTS = 20_000
 PARAMETERS = 12
+GROUPS = 500
+SETTINGS = 100
+# Points times numbers, where groups share some: the size of the Jacobian.
+JOINT_VALUES = 4_000_000
 TARGETS = 100
 SAMPLES = 65_536
 # The curves of all samples are held at once.

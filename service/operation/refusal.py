@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 MAX_FAULTS = 20
 _EXCERPT_LENGTH = 40
+_MOST_LISTED = 12
 
 
 class Fault(NamedTuple):
@@ -47,3 +48,9 @@ def did_you_mean(text: str, known: Iterable[str]) -> str:
     """A sentence naming the known word nearest to `text`, or nothing if none is near."""
     nearest = get_close_matches(shorten(text).lower(), list(known), n=1, cutoff=0.5)
     return f" Did you mean '{nearest[0]}'?" if nearest else ""
+
+
+def listing(items: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(items))
+    more = len(distinct) - _MOST_LISTED
+    return ", ".join(distinct[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

@@ -38,6 +38,11 @@ Seed = Annotated[int, Field(ge=0, le=2**31 - 1), NUMBER]
 Name = Annotated[str, Field(max_length=quotas.NAME_LENGTH, coerce_numbers_to_str=True)]
 
 
+def added(default: Any) -> Any:
+    """A field that an earlier release lacks. At its default it is left out of the hash, which must not change."""
+    return Field(default=default, exclude_if=lambda value: value == default)
+
+
 def up_to(most: int, least: int = 1) -> Any:
     """Bounds a list of numbers. Checking stops at its first fault, of what may be thousands."""
     return Field(min_length=least, max_length=most, fail_fast=True)

@@ -56,7 +56,7 @@ class Dispatcher:
             reading, lambda: operation.body.read(split(body, content_type, operation.body.uploads), query)
         )
 
-        key = (operation.path, form, job.digest)
+        key = (operation.path, form, job.digest, job.variant)
         if reply := self._cache.get(key, spelling.digest()):
             return self._response(operation, reply, form, hit=True)
 

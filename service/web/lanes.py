@@ -25,6 +25,14 @@ def overloaded() -> Refusal:
     return Refusal.at("", "The service is full. Send the request again after the time in Retry-After.", 503)
 
 
+def _run(work: Callable[[], Result]) -> Result:
+    try:
+        return work()
+    except StopIteration as error:
+        # A future cannot hold this one, and its request would wait for ever.
+        raise RuntimeError("An iterator ran out.") from error
+
+
 class _Lane:
     """Its queue is bounded in jobs, and in their cost, which bounds the wait."""
 
@@ -40,7 +48,7 @@ class _Lane:
         self._costs.append(cost)
         self._gauge.inc()
         try:
-            return await asyncio.get_running_loop().run_in_executor(self.pool, work)
+            return await asyncio.get_running_loop().run_in_executor(self.pool, _run, work)
         finally:
             self._costs.remove(cost)
             self._gauge.dec()

@@ -5,44 +5,73 @@ then load on first use.
 """
 
 from solver.analysis.design import Windows, best_design
-from solver.analysis.fitting.empirical import on_all_points, on_early_points
-from solver.analysis.fitting.fit import Fit, fit
-from solver.analysis.fitting.goodness import Goodness, goodness, misfit, weights_from
-from solver.analysis.fitting.least_squares import Objective
+from solver.analysis.empirical.equations import CLASSIC, EARLY_POWER_LAW, EQUATIONS, Equation
+from solver.analysis.empirical.fits import EmpiricalFit, full_fit, points_for, quick_fit
+from solver.analysis.fitting.diagnostics import largest_fall, largest_gap, mean_residual, pulls_away, shows_misfit
+from solver.analysis.fitting.fit import Band, Fit, Limit, fit
+from solver.analysis.fitting.goodness import Goodness, goodness, weights_from
+from solver.analysis.fitting.joint import Term, objective_of
+from solver.analysis.fitting.measured import Indices, Measured, mean_curve
+from solver.analysis.fitting.objective import Objective
+from solver.analysis.fitting.optimum import screened
+from solver.analysis.fitting.robust import Method
 from solver.analysis.similarity import (
-    bootstrap_interval,
+    corrected_factors,
     difference_factor,
+    expected_intervals,
     nearly_all_released,
+    plain_interval,
     similarity_factor,
     times_to_use,
 )
-from solver.analysis.space import Axis, Model, NoCurve, Space
-from solver.analysis.uncertainty import Distribution, Draws, Variability, draw, variability
+from solver.analysis.space import Axis, Model, NoCurve, Space, without_effect
+from solver.analysis.uncertainty import Distribution, Variability, draw, variability
 
 __all__ = [
+    "CLASSIC",
+    "EARLY_POWER_LAW",
+    "EQUATIONS",
     "Axis",
+    "Band",
     "Distribution",
-    "Draws",
+    "EmpiricalFit",
+    "Equation",
     "Fit",
     "Goodness",
+    "Indices",
+    "Limit",
+    "Measured",
+    "Method",
     "Model",
     "NoCurve",
     "Objective",
     "Space",
+    "Term",
     "Variability",
     "Windows",
     "best_design",
-    "bootstrap_interval",
+    "corrected_factors",
     "difference_factor",
     "draw",
+    "expected_intervals",
     "fit",
+    "full_fit",
     "goodness",
-    "misfit",
+    "largest_fall",
+    "largest_gap",
+    "mean_curve",
+    "mean_residual",
     "nearly_all_released",
-    "on_all_points",
-    "on_early_points",
+    "objective_of",
+    "plain_interval",
+    "points_for",
+    "pulls_away",
+    "quick_fit",
+    "screened",
+    "shows_misfit",
     "similarity_factor",
     "times_to_use",
     "variability",
     "weights_from",
+    "without_effect",
 ]

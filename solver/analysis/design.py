@@ -11,6 +11,8 @@ from solver.arrays import Floats
 
 _MOST_STEPS = 80
 _NO_CAPSULE = -10.0
+# The accuracy of the solver and of the search: a curve this near to an edge is on it.
+_ON_EDGE = 1e-9
 
 
 class Windows(NamedTuple):
@@ -23,6 +25,11 @@ class Windows(NamedTuple):
         """How far inside each finite edge the curves pass."""
         both = np.concatenate([curves - self.low, self.high - curves], axis=-1)
         return both[..., np.isfinite(np.concatenate(self))]
+
+    def margins(self, curve: Floats) -> Floats:
+        """To the nearer edge of each window; negative outside it."""
+        margins = np.minimum(curve - self.low, self.high - curve)
+        return np.where(np.abs(margins) < _ON_EDGE, 0.0, margins)
 
 
 def best_design(model: Model, space: Space, windows: Windows) -> Floats:

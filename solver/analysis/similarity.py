@@ -1,8 +1,12 @@
 """The difference factor f1 and the similarity factor f2 of two dissolution profiles, given as fractions."""
 
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import NamedTuple
+
 import numpy as np
 
-from solver.arrays import Floats, blocks
+from solver.arrays import Floats, Mask, blocks
 
 NEARLY_ALL = 0.85
 
@@ -13,36 +17,106 @@ def difference_factor(reference: Floats, test: Floats) -> float:
 
 def similarity_factor(reference: Floats, test: Floats) -> Floats:
     """Time is the last axis."""
-    factor: Floats = 100 - 25 * np.log10(1 + np.mean((100 * (reference - test)) ** 2, axis=-1))
-    return factor
+    return _factor(np.mean((reference - test) ** 2, axis=-1))
 
 
-def nearly_all_released(mean: Floats) -> np.ndarray:
+def _factor(mean_square: Floats) -> Floats:
+    factor = 100 - 25 * np.log10(1 + 1e4 * mean_square)
+    # Batches are judged by whether it reaches 50, which rounding must not decide.
+    return np.where(np.abs(factor - 50) < 1e-10, 50.0, factor)
+
+
+def nearly_all_released(mean: Floats) -> Mask:
     # A mean of exactly 85 % has not passed it, however the sum rounds.
     return mean > NEARLY_ALL + 1e-12
 
 
-def times_to_use(reference: Floats, test: Floats, cutoff: str) -> int:
-    """How many of the times count: up to and including the first at which the cutoff is passed."""
+def times_to_use(reference: Floats, test: Floats, cutoff: str) -> Mask:
+    """Those up to and including the first at which the means pass the cutoff."""
     in_reference, in_test = nearly_all_released(reference), nearly_all_released(test)
-    passed = {
-        "either": in_reference | in_test,
-        "both": in_reference & in_test,
-        "reference": in_reference,
-    }.get(cutoff)
-    return int(passed.argmax()) + 1 if passed is not None and passed.any() else len(reference)
+    by_cutoff = {"either": in_reference | in_test, "both": in_reference & in_test, "reference": in_reference}
+    passed = by_cutoff.get(cutoff, np.zeros_like(in_reference))
+    used: Mask = np.cumsum(passed, axis=-1) == passed
+    return used
 
 
-def bootstrap_interval(reference: Floats, test: Floats, level: float, resamples: int, seed: int) -> Floats:
-    """The percentile interval of f2, resampling the whole curves (rows) of each batch."""
-    generator, factors = np.random.default_rng(seed), np.empty(resamples)
-    for block in blocks(resamples, max(*reference.shape, len(test)), 1_000_000):
-        # A resample's mean needs only how often each unit was drawn.
-        means = (
-            generator.multinomial(len(batch), np.full(len(batch), 1 / len(batch)), len(factors[block]))
-            @ batch
-            / len(batch)
-            for batch in (reference, test)
-        )
-        factors[block] = similarity_factor(*means)
+def corrected_factors(reference: Floats, test: Floats, cutoff: str) -> tuple[float, float | None]:
+    """The expected f2, and the bias-corrected one if it has a value. Each batch has a row for each unit."""
+    difference, variance = _mean_squares(_whole(reference), _whole(test), cutoff)
+    corrected = float(_factor(difference - variance)[0]) if 1 + 1e4 * (difference - variance)[0] > 0 else None
+    return float(_factor(difference + variance)[0]), corrected
+
+
+def plain_interval(reference: Floats, test: Floats, level: float, resamples: int, seed: int) -> Floats:
+    """The percentile interval of f2 at all of these times, resampling the whole curves of each batch."""
+    factors = _resampled(
+        reference, test, resamples, seed, lambda one, other: similarity_factor(one.mean(), other.mean())
+    )
     return np.quantile(factors, [(1 - level) / 2, (1 + level) / 2])
+
+
+def expected_intervals(reference: Floats, test: Floats, cutoff: str, level: float, resamples: int, seed: int) -> Floats:
+    """The ends of the percentile interval of the expected f2, then those of its BCa interval."""
+
+    def expected(one: _Samples, other: _Samples) -> Floats:
+        difference, variance = _mean_squares(one, other, cutoff)
+        return _factor(difference + variance)
+
+    factors, normal = _resampled(reference, test, resamples, seed, expected), NormalDist()
+    observed = expected(_whole(reference), _whole(test))
+    below = np.mean((factors < observed - 1e-9) + 0.5 * (np.abs(factors - observed) <= 1e-9))
+    bias = normal.inv_cdf(min(max(float(below), 0.5 / resamples), 1 - 0.5 / resamples))
+    left_out = expected(_all_but_one(reference), _whole(test)), expected(_whole(reference), _all_but_one(test))
+    influence = np.concatenate([(each.mean() - each) * (1 - 1 / len(each)) for each in left_out])
+    acceleration = np.sum(influence**3) / (6 * np.sum(influence**2) ** 1.5 + 1e-30)
+    tails = [(1 - level) / 2, (1 + level) / 2]
+    scores = (bias + normal.inv_cdf(tail) for tail in tails)
+    return np.quantile(factors, [*tails, *(normal.cdf(bias + z / (1 - acceleration * z)) for z in scores)])
+
+
+class _Samples(NamedTuple):
+    """Samples of one batch's units. A mean or a variance needs only how often each unit was drawn."""
+
+    # (sample, unit) and (unit, time).
+    counts: Floats
+    batch: Floats
+
+    def mean(self) -> Floats:
+        mean: Floats = self.counts @ self.batch / int(self.counts[0].sum())
+        return mean
+
+    def variance_of_mean(self) -> Floats:
+        units, centred = int(self.counts[0].sum()), self.batch - self.batch.mean(axis=0)
+        squares: Floats = self.counts @ centred**2 - (self.counts @ centred) ** 2 / units
+        return np.maximum(squares, 0) / (units * max(units - 1, 1))
+
+
+def _whole(batch: Floats) -> _Samples:
+    return _Samples(np.ones((1, len(batch))), batch)
+
+
+def _all_but_one(batch: Floats) -> _Samples:
+    return _Samples(1 - np.eye(len(batch)), batch)
+
+
+def _mean_squares(reference: _Samples, test: _Samples, cutoff: str) -> tuple[Floats, Floats]:
+    """Over each sample's own times: the mean squared difference, and the mean variance of a difference."""
+    means = np.broadcast_arrays(reference.mean(), test.mean())
+    used = times_to_use(means[0], means[1], cutoff)
+    variances = np.broadcast_to(reference.variance_of_mean() + test.variance_of_mean(), used.shape)
+    return np.mean((means[0] - means[1]) ** 2, axis=1, where=used), np.mean(variances, axis=1, where=used)
+
+
+def _resampled(
+    reference: Floats, test: Floats, resamples: int, seed: int, statistic: Callable[[_Samples, _Samples], Floats]
+) -> Floats:
+    generator, values = np.random.default_rng(seed), np.empty(resamples)
+
+    def drawn(batch: Floats, count: int) -> _Samples:
+        return _Samples(
+            generator.multinomial(len(batch), np.full(len(batch), 1 / len(batch)), count).astype(float), batch
+        )
+
+    for block in blocks(resamples, max(*reference.shape, len(test)), 1_000_000):
+        values[block] = statistic(drawn(reference, len(values[block])), drawn(test, len(values[block])))
+    return values

@@ -1,6 +1,7 @@
 """The numbers that a search may change, and the coordinates that it moves in."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ Model = Callable[[Floats], Floats]
 _LIKELY_ON_LINE, _OTHERS_ON_LINE = 28, 20
 _STEP = 1e-4
 _APART = 0.2
+_PROBES = 8
+# A curve that varies less than this varies only by rounding.
+STILL = 1e-9
 
 
 class NoCurve(InvalidInput):
@@ -31,6 +35,8 @@ class Axis(NamedTuple):
     logarithmic: bool
     # Whether each bound merely stands in for 0 or infinity.
     endless: tuple[bool, bool]
+    # The one group whose curve it moves; -1 if it is shared.
+    group: int = -1
 
 
 class Space:
@@ -38,12 +44,25 @@ class Space:
 
     def __init__(self, axes: Sequence[Axis]) -> None:
         self.logarithmic = np.array([axis.logarithmic for axis in axes])
-        self._endless = np.array([axis.endless for axis in axes]).T
+        self.endless = np.array([axis.endless for axis in axes]).T
+        self.groups = np.array([axis.group for axis in axes])
         self._bounds = np.array([axis[:4] for axis in axes]).T
         self.low, self.high, self.likely_low, self.likely_high = self.coordinates(self._bounds)
 
     def __len__(self) -> int:
         return len(self.logarithmic)
+
+    def breadth(self) -> int:
+        """The most axes that move any one curve."""
+        return max(len(self.beside(axis)) for axis in np.unique(self.groups, return_index=True)[1]) + 1
+
+    def beside(self, axis: int) -> list[int]:
+        """The other axes that are shared, or of the same group."""
+        return [
+            int(other)
+            for other in np.flatnonzero((self.groups < 0) | (self.groups == self.groups[axis]))
+            if other != axis
+        ]
 
     def coordinates(self, values: Floats) -> Floats:
         values = np.clip(values, *self._bounds[:2])
@@ -58,14 +77,13 @@ class Space:
 
     def drawn_back(self, point: Floats) -> Floats:
         """`point`, a little way in from any bound that stands in for 0 or infinity."""
-        at_low, at_high = self._endless & [point <= self.low, point >= self.high]
+        at_low, at_high = self.endless & [point <= self.low, point >= self.high]
         drawn: Floats = point + at_low - at_high
         return drawn
 
     def cover(self, count: int) -> Floats:
         """Points that fill the likely box evenly; the same ones each time."""
-        shares = scipy.stats.qmc.Sobol(len(self), rng=0).random(count)
-        result: Floats = self.likely_low + shares * (self.likely_high - self.likely_low)
+        result: Floats = self.likely_low + even_shares(count, len(self)) * (self.likely_high - self.likely_low)
         return result
 
     def lines(self, through: Floats, axes: Sequence[int]) -> Floats:
@@ -83,14 +101,32 @@ class Space:
         return result
 
     def apart(self, points: Floats, count: int) -> Floats:
-        """The first `count` of `points` that are not near an earlier one."""
-        scaled = (points - self.likely_low) / (self.likely_high - self.likely_low)
+        """The first `count` of `points` that are not near an earlier one. All far out on one side are alike."""
+        scaled = ((points - self.likely_low) / (self.likely_high - self.likely_low)).clip(-_APART, 1 + _APART)
         chosen: list[int] = []
         open_ = np.ones(len(points), bool)
         while open_.any() and len(chosen) < count:
             chosen.append(int(open_.argmax()))
             open_ &= np.abs(scaled - scaled[chosen[-1]]).max(axis=1) > _APART
         return points[chosen]
+
+
+@lru_cache(maxsize=32)
+def even_shares(count: int, dimensions: int) -> Floats:
+    """Points that fill the unit cube evenly. `count` is a power of 2."""
+    shares: Floats = scipy.stats.qmc.Sobol(dimensions, rng=0).random(count)
+    shares.flags.writeable = False
+    return shares
+
+
+def without_effect(model: Model, space: Space, values: Floats) -> list[int]:
+    """The axes along which, from these values, no curve changes anywhere in the likely range."""
+    points = np.tile(space.coordinates(values), (len(space), _PROBES, 1))
+    for axis, line in enumerate(points):
+        line[1:, axis] = np.linspace(space.likely_low[axis], space.likely_high[axis], _PROBES - 1)
+    curves = model(space.values(points.reshape(-1, len(space)))).reshape(len(space), _PROBES, -1)
+    changes = np.abs(curves[:, 1:] - curves[:, :1]).max(axis=2)
+    return [axis for axis, row in enumerate(changes) if np.isfinite(row).sum() > 1 and np.nanmax(row) < STILL]
 
 
 def slopes(stencil: Floats, values: Floats) -> Floats:

@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from solver.analysis.space import Model, NoCurve
+from solver.analysis.space import STILL, Model, NoCurve
 from solver.arrays import Floats, Mask, blocks
 
-# A curve that varies less than this varies only by rounding.
-_STILL = 1e-10
 _MOST_DOUBLINGS = 4
 
 
@@ -38,6 +36,8 @@ class Draws(NamedTuple):
     # (matrix, sample, parameter): Saltelli's A, B, and A with each column in turn from B.
     values: Floats
     rejected: int
+    # (draw, parameter): if any sample was rejected, valid rows of A and B, whatever became of their samples.
+    single: Floats | None
 
 
 class Variability(NamedTuple):
@@ -46,34 +46,40 @@ class Variability(NamedTuple):
     # These go by parameter, then time.
     first_order: Floats
     total: Floats
+    # The parameters that change no curve.
+    idle: list[int]
 
 
 def draw(distributions: Sequence[Distribution], valid: Callable[[Floats], Mask], samples: int, seed: int) -> Draws:
     """`samples` is a power of 2. One that holds an invalid capsule gives way to the sequence's next."""
     count = len(distributions)
-    sequence, kept, usable = scipy.stats.qmc.Sobol(2 * count, rng=seed), [], np.empty(0, bool)
+    sequence, kept, single, usable = scipy.stats.qmc.Sobol(2 * count, rng=seed), [], [], np.empty(0, bool)
     from_b = np.concatenate([np.zeros((1, count)), np.ones((1, count)), np.eye(count)]).astype(bool)[:, None]
     for _ in range(_MOST_DOUBLINGS + 1):
         shares = sequence.random(len(usable) or samples).T.reshape(2, count, -1)
         a, b = np.stack([each.quantiles(shares[:, index]) for index, each in enumerate(distributions)], axis=-1)
         values = np.where(from_b, b, a)
-        good = valid(values.reshape(-1, count)).reshape(len(values), -1).all(axis=0)
+        each_valid = valid(values.reshape(-1, count)).reshape(len(values), -1)
+        good = each_valid.all(axis=0)
+        single.append(values[:2].swapaxes(0, 1)[each_valid[:2].T])
         kept.append(values[:, good])
         usable = np.append(usable, good)
         if usable.sum() >= samples:
             drawn = int(np.flatnonzero(usable)[samples - 1]) + 1
-            return Draws(np.concatenate(kept, axis=1)[:, :samples], drawn - samples)
+            rows = np.concatenate(single)[: 2 * samples] if drawn > samples else None
+            return Draws(np.concatenate(kept, axis=1)[:, :samples], drawn - samples, rows)
     raise NoCurve("/variations", "Most draws make no capsule, so narrow the distributions.")
 
 
 def variability(model: Model, draws: Draws, percentiles: Sequence[float]) -> Variability:
     matrices, samples, count = draws.values.shape
     curves = model(draws.values.reshape(-1, count)).reshape(matrices, samples, -1)
-    if not np.isfinite(curves).all():
+    # A sample is kept only if its mixed rows are valid too, which favours draws far from any fault.
+    unbiased = curves[:2].reshape(2 * samples, -1) if draws.single is None else model(draws.single)
+    if not (np.isfinite(curves).all() and np.isfinite(unbiased).all()):
         raise NoCurve("/variations", "Some draws have no release curve.")
-    independent = np.sort(curves[:2].reshape(2 * samples, -1).T, axis=1)
     first_order, total = np.zeros((2, count, curves.shape[2]))
-    varying = np.flatnonzero(independent[:, -1] - independent[:, 0] > _STILL)
+    varying = np.flatnonzero(np.ptp(curves[:2], axis=(0, 1)) > STILL / 10)
     for block in blocks(len(varying), matrices * samples, 100_000):
         times = varying[block]
         # SciPy squeezes out axes of length 1, and then fails on a lone number: give it two times at least.
@@ -81,4 +87,5 @@ def variability(model: Model, draws: Draws, percentiles: Sequence[float]) -> Var
         indices = scipy.stats.sobol_indices(func={"f_A": outputs[0], "f_B": outputs[1], "f_AB": outputs[2:]}, n=samples)
         first_order[:, times] = indices.first_order.reshape(-1, count).T[:, : len(times)]
         total[:, times] = indices.total_order.reshape(-1, count).T[:, : len(times)]
-    return Variability(np.percentile(independent, percentiles, axis=1), first_order, total)
+    idle = [index for index, mixed in enumerate(curves[2:]) if np.abs(mixed - curves[0]).max() < STILL]
+    return Variability(np.percentile(np.sort(unbiased.T, axis=1), percentiles, axis=1), first_order, total, idle)

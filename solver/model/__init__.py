@@ -7,6 +7,6 @@ The names below are offered to the service, beside the public ones.
 from solver.model import ranges
 from solver.model.media import Medium
 from solver.model.ranges import forbid
-from solver.model.sizes import Sizes, log_normal_classes
+from solver.model.sizes import KINK_CLASSES, Sizes, log_normal_classes
 
-__all__ = ["Medium", "Sizes", "forbid", "log_normal_classes", "ranges"]
+__all__ = ["KINK_CLASSES", "Medium", "Sizes", "forbid", "log_normal_classes", "ranges"]

@@ -102,8 +102,12 @@ class Formulation(Capsule):
         if self.sizes is None:
             return super()._checked_radius()
         self.sizes.check()
-        coat = sum(layer.thickness for layer in self.layers[1:]) if self.sizes.applies_to == "core" else 0.0
-        return self.sizes.large_diameter() / 2 + coat
+        return self.sizes.large_diameter() / 2 + self.coat()
+
+    def coat(self) -> Number:
+        """What lies outside the diameters of `sizes`."""
+        cores = self.sizes is not None and self.sizes.applies_to == "core"
+        return sum(layer.thickness for layer in self.layers[1:]) if cores else 0.0
 
 
 def require_one_particle(capsule: Capsule) -> None:

@@ -65,12 +65,14 @@ def soonest_time(stack: Stack, amount: Number) -> float:
     """A time before which less than `amount`, by batch member, can cross the surface of any.
 
     With c the most that the outermost layer can hold, what crosses unit area is at most P c t, and at
-    most c (2 sqrt(D t / pi) + D t / d).
+    most c (2 sqrt(D t / pi) + D t / d + sqrt(D k) t): decay in the layer draws drug in.
     """
     surface, outermost = stack.faces[-1], stack.shells[stack.layer_starts()[-1] :]
     supply = larger(4 * pi * stack.site.radius**2 * richest(stack) * surface.partition, 1e-150)
     thickness = sum(shell.thickness for shell in outermost)
     depth = smaller(amount / by_member(mean_over_sizes(supply, stack.shares)), 1e30)
-    steady = amount / by_member(mean_over_sizes(supply / thickness, stack.shares))
-    diffusing = smaller(depth * depth * (pi / 16), steady / 2) / by_member(outermost[0].diffusivity)
+    diffusivity, decay_rate = outermost[0].diffusivity, outermost[0].decay_rate
+    steepness = 1 / thickness + (decay_rate / diffusivity) ** 0.5
+    steady = amount / by_member(mean_over_sizes(supply * steepness, stack.shares))
+    diffusing = smaller(depth * depth * (pi / 16), steady / 2) / by_member(diffusivity)
     return least(larger(diffusing, depth / by_member(larger(surface.mass_transfer, 1e-40))))

@@ -90,6 +90,10 @@ class Medium(ABC):
         """How far past the capsule a profile up to `time` is worth showing."""
         return float(site.radius) / 4
 
+    def room(self) -> Number | None:
+        """The radius past which a particle is in a sink instead, if there is one."""
+        return None
+
     def withdrawals(self) -> Withdrawals:
         return _NO_WITHDRAWALS
 
@@ -253,6 +257,9 @@ class Unstirred(Medium):
         # Clearance slows nothing down, unless there is drug in the medium for it to remove.
         clears = (self.decay_rate > 0) & (self.initial_concentration > 0)
         return diffusion + column(clears / (self.decay_rate + 1e-100))
+
+    def room(self) -> Number | None:
+        return self.outer_radius
 
     def reach(self, site: Site, time: float) -> float:
         radius = float(site.radius)

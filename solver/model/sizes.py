@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from solver.arrays import Floats, Number, choose, greatest, larger, table
+from solver.arrays import Floats, Number, anywhere, choose, greatest, larger, table
 from solver.model import ranges
 from solver.model.ranges import forbid
 
@@ -20,6 +20,9 @@ _TAIL = math.sqrt(2 * _ERROR_EXPONENT)
 _STRIP = 0.75
 # The 99th percentile of the standard normal distribution.
 _Z99 = 2.3263
+# The step of u, and how far below 0 it goes, in the rule on each side of a kink.
+_KINK_STEP, _KINK_DEPTH = 0.5, 22.0
+KINK_CLASSES = int(2 * _KINK_DEPTH / _KINK_STEP) + 6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,12 +51,15 @@ class Sizes(ABC):
         """How many classes there are."""
 
     @abstractmethod
-    def _weighted_diameters(self) -> tuple[Floats, Floats]:
+    def _weighted_diameters(self, kink: Number | None) -> tuple[Floats, Floats]:
         """Diameters and their weights on `basis`, each (batch member, size class)."""
 
-    def classes(self) -> tuple[Floats, Floats]:
-        """Diameters and their shares by number, each (batch member, size class, 1)."""
-        diameters, weights = self._weighted_diameters()
+    def classes(self, kink: Number | None = None) -> tuple[Floats, Floats]:
+        """Diameters and their shares by number, each (batch member, size class, 1).
+
+        `kink` is a diameter at which the release is not smooth in the size.
+        """
+        diameters, weights = self._weighted_diameters(kink)
         counts = weights / diameters**3 if self.basis == "volume" else weights
         return diameters[..., None], (counts / counts.sum(axis=1, keepdims=True))[..., None]
 
@@ -80,7 +86,7 @@ class Histogram(Sizes):
     def class_count(self) -> int:
         return len(self.diameters)
 
-    def _weighted_diameters(self) -> tuple[Floats, Floats]:
+    def _weighted_diameters(self, kink: Number | None) -> tuple[Floats, Floats]:
         return table(self.diameters, 1).T, table(self.weights, 1).T
 
 
@@ -104,15 +110,35 @@ class LogNormal(Sizes):
     def class_count(self) -> int:
         return log_normal_classes(greatest(self.geometric_sd))
 
-    def _weighted_diameters(self) -> tuple[Floats, Floats]:
+    def _weighted_diameters(self, kink: Number | None) -> tuple[Floats, Floats]:
         # The trapezoid rule in ln(diameter) converges geometrically at every time, which
         # Gauss-Hermite does not for a wide distribution.
         median, geometric_sd = table([self.median_diameter, self.geometric_sd], 1)[..., None]
         spread = np.log(geometric_sd)
         # Loads follow volume and shares follow number: cover both, whose medians lie 3 spreads apart.
         lowest = -_TAIL - (3 * spread if self.basis == "volume" else 0)
-        scores = lowest + (2 * _TAIL + 3 * spread) * np.linspace(0, 1, self.class_count())
-        return median * np.exp(spread * scores), np.exp(-(scores**2) / 2)
+        width, count = 2 * _TAIL + 3 * spread, self.class_count()
+        scores, steps = lowest + width * np.linspace(0, 1, count), np.ones(1)
+        if kink is not None:
+            at = np.log(table([kink], 1).T / median) / np.maximum(spread, 1e-100)
+            if anywhere(at < lowest + width):
+                scores, steps = _around(np.minimum(at, lowest + width), lowest, width, count)
+        return median * np.exp(spread * scores), steps * np.exp(-(scores**2) / 2)
+
+
+def _around(kink: Floats, lowest: Number, width: Floats, count: int) -> tuple[Floats, Floats]:
+    """Scores and their steps, for a trapezoid rule on each side of `kink`.
+
+    The distance from it is ln(1 + exp(u)), in units of a few steps: even far away, and geometric near by.
+    """
+    unit, scores, steps = width / (count - 1) / _KINK_STEP, [], []
+    for side, end in ((-1, lowest), (1, lowest + width)):
+        farthest = np.maximum(side * (end - kink) / unit, 1)
+        step = (farthest + _KINK_DEPTH) / (int((farthest.max() + _KINK_DEPTH) / _KINK_STEP) + 1)
+        u = farthest - step * np.arange(round(((farthest + _KINK_DEPTH) / step).max()) + 1)
+        scores.append(kink + side * unit * np.logaddexp(0, u))
+        steps.append(step / (1 + np.exp(-u)))
+    return np.hstack(scores), np.hstack(steps)
 
 
 def log_normal_classes(geometric_sd: float) -> int:

@@ -73,7 +73,8 @@ def stack_of(capsule: Capsule) -> Stack:
         burst_fraction = column(capsule.burst_fraction)
         mobile = larger(1 - burst_fraction - column(capsule.trapped_fraction), 0.0)
         if capsule.sizes:
-            diameters, shares = capsule.sizes.classes()
+            room = capsule.medium.room()
+            diameters, shares = capsule.sizes.classes(None if room is None else 2 * (room - capsule.coat()))
             if capsule.sizes.applies_to == "particle":
                 stretch = diameters / (2 * sum(thicknesses))
                 thicknesses = [thickness * stretch for thickness in thicknesses]

@@ -56,12 +56,12 @@ def first_times(curve: Curve, scan: Floats, targets: Floats) -> Floats:
 
 def _newton(curve: Curve, targets: Floats, times: Floats, low: Floats, high: Floats) -> Floats:
     """Newton's method, kept inside the brackets by halving them."""
-    # The error after a step is about the square of the step, in units of the bracket.
-    small_step = 1e-5 * (high - low)
+    # The error after a step is about the square of the step, in units of the bracket, or of the time if less.
+    width = high - low
     for _ in range(_MOST_STEPS):
         values, rates = curve(times)
         step = (targets - values) / np.maximum(rates, 1e-200)
-        small = np.abs(step) <= small_step
+        small = np.abs(step) <= 1e-5 * np.minimum(width, times)
         if not anywhere(unsettled := ~small & (high - low > 1e-15 * high)):
             break
         low, high = np.where(step > 0, times, low), np.where(step > 0, high, times)

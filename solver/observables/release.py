@@ -7,7 +7,7 @@ from math import inf, pi
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import Floats, Number, anywhere, blocks, by_member
+from solver.arrays import Floats, Number, anywhere, blocks, by_member, column
 from solver.laplace import Evolution, observe_released, observe_released_and_liquid, span_of
 from solver.model import ranges
 from solver.model.batches import members_of
@@ -110,10 +110,11 @@ def _release(capsule: Capsule, grid: Floats, milestones: Sequence[float]) -> Rel
 
 
 def vessel_retention(capsule: Capsule) -> Number:
-    """The share of the drug that stays in the particles at equilibrium with one vessel of liquid."""
+    """The share of what a sink would release that one vessel of liquid holds back; 0 if nothing is released."""
     stack = stack_of(capsule)
     held = capacity(stack)
-    share = held / (held + stack.medium.mixing_volume(stack.site))
+    releases = stack.load > by_member(held * column(stack.medium.initial_concentration))
+    share = releases * by_member(held / (held + stack.medium.mixing_volume(stack.site)))
     return _for_each(capsule, np.reshape(share, (-1, 1)))[..., 0]
 
 

@@ -2,56 +2,59 @@
 
 import numpy as np
 
-from service.capsule.bounds import axes_of
+from service.capsule.bounds import axis_of
 from service.capsule.cost import search_cost
 from service.capsule.family import Family
 from service.capsule.grids import checked_times
 from service.capsule.paths import parameters_of
-from service.capsule.warnings import about_capsule, about_uptake
+from service.capsule.warnings import about_idle, about_result
 from service.decisions.design.examples import EXAMPLES
 from service.decisions.design.schemas import AchievedTarget, DesignAnswer, DesignRequest, Target
 from service.decisions.design.views import VIEWS
 from service.decisions.design.warnings import about_bounds, about_windows
 from service.operation.answers import envelope
+from service.operation.budget import Meter
 from service.operation.declaration import Job, Operation, json_body
 from service.operation.queries import FormatQuery
-from solver.analysis import Space, Windows, best_design
+from solver.analysis import Space, Windows, best_design, without_effect
 
 _STEP_BACK = 1e-3
 
 
 def _compute(job: Job[DesignRequest], budget: float) -> DesignAnswer:
     request, targets = job.request, job.request.targets
-    family = Family(request, parameters_of(request, request.parameters), budget)
+    family = Family(request, parameters_of(request, request.parameters), Meter(budget))
     times = checked_times([target.time for target in targets], family.si, "/targets/{}/time")
     windows = Windows(
         np.array([-np.inf if target.min is None else target.min for target in targets]),
         np.array([np.inf if target.max is None else target.max for target in targets]),
     )
-    last = times.max() or 1.0
-    axes = axes_of(family, request.parameters, times.min(where=times > 0, initial=last), last, whole=True)
-    model = family.model(times)
+    asked = enumerate(zip(family.parameters, request.parameters, strict=True))
+    axes = [axis_of(family, parameter, entry, index, times, whole=True) for index, (parameter, entry) in asked]
+    model, space = family.model(times), Space(axes)
     with family.explaining():
-        values = best_design(model, Space(axes), windows)
+        values = best_design(model, space, windows)
 
     achieved = model(values[None])[0]
-    margins = np.minimum(achieved - windows.low, windows.high - achieved)
+    margins = windows.margins(achieved)
     passes = list(map(_achieved, targets, achieved, margins))
     formulation, fine = family.member(values.tolist()), family.fine_times(1.2 * times)
-    warnings = [*about_windows(passes), *about_uptake(formulation)]
+    warnings = list(about_windows(passes, formulation))
     if margins.min() < 0:
         bounds = np.array([axis[:2] for axis in axes])
         # A bound is in the way only if stepping back from it makes the miss worse.
         stepped_back = values + np.diag(_STEP_BACK * (bounds.mean(axis=1) - values))
         matters = ~(windows.clearances(model(stepped_back)).min(axis=1) > margins.min() - 1e-10)
-        warnings += about_bounds(family, values, (values[:, None] == bounds) & matters[:, None])
-    warnings += about_capsule(formulation, formulation.to_si(), times * family.si.time, "/targets")
+        warnings += about_bounds(request, family.parameters, values, (values[:, None] == bounds) & matters[:, None])
+    found = {f"/parameters/{index}": parameter for index, parameter in enumerate(family.parameters)}
+    warnings += about_result(formulation, found, times, "/targets")
+    warnings += about_idle(formulation, family.parameters, without_effect(model, space, values), "/parameters")
     return {
         **envelope(request.units, job.digest, warnings),
         "met": bool(margins.min() >= 0),
         "margin": margins.min(),
         "parameters": [
-            {"path": parameter.path, "value": value} for parameter, value in zip(family.parameters, values, strict=True)
+            parameter.found(value, request.units) for parameter, value in zip(family.parameters, values, strict=True)
         ],
         "targets": passes,
         "curve": {"times": fine, "released_fraction": family.model(fine)(values[None])[0]},

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from service.capsule.paths import parameters_of
+from service.capsule.paths import quantity, with_unit
 from service.decisions.design.schemas import AchievedTarget, DesignAnswer, DesignRequest
 from service.operation.formats.labels import fraction_label, time_label
 from service.operation.formats.palette import BLACK, BLUE, GREEN, RED
@@ -18,16 +18,17 @@ if TYPE_CHECKING:
     from service.operation.formats.picture import Picture
 
 
-def _table(request: DesignRequest, answer: DesignAnswer) -> Columns:
+def _table(_request: DesignRequest, answer: DesignAnswer) -> Columns:
     fraction = fraction_label(answer)
     headers = {"time": time_label(answer)}
     headers |= {field: f"{field} {fraction}" for field in ("min", "max", "achieved")}
     headers |= {"margin": "margin", "met": "met"}
     table: Columns = {header: [target.get(field) for target in answer["targets"]] for field, header in headers.items()}
-    return table | _chosen(request, answer)
+    table |= {with_unit(each["path"], each): each["value"] for each in answer["parameters"]}
+    return table | {f"name of {each['path']}": each["label"] for each in answer["parameters"]}
 
 
-def _draw(picture: Picture, request: DesignRequest, answer: DesignAnswer) -> None:
+def _draw(picture: Picture, _request: DesignRequest, answer: DesignAnswer) -> None:
     targets, curve = answer["targets"], answer["curve"]
     (panel,) = picture.panels(4.6)
     missed = [target for target in targets if not target["met"]]
@@ -42,12 +43,7 @@ def _draw(picture: Picture, request: DesignRequest, answer: DesignAnswer) -> Non
     panel.curve(curve["times"], curve["released_fraction"], BLUE, "design")
     _draw_windows(panel, [target for target in targets if target["met"]], "window met", GREEN, "o")
     _draw_windows(panel, missed, "window missed", RED, "X")
-    picture.notes += [f"{label} = {value:.6g}" for label, value in _chosen(request, answer).items()]
-
-
-def _chosen(request: DesignRequest, answer: DesignAnswer) -> dict[str, float]:
-    pairs = zip(parameters_of(request, request.parameters), answer["parameters"], strict=True)
-    return {parameter.label(request.units): found["value"] for parameter, found in pairs}
+    picture.notes += [f"{each['label']} = {quantity(each['value'], each, 6)}" for each in answer["parameters"]]
 
 
 def _draw_windows(panel: Panel, targets: list[AchievedTarget], label: str, colour: str, marker: str) -> None:

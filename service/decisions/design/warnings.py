@@ -1,16 +1,19 @@
 """Says which window is missed, and what is in the way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from service.capsule.family import Family
-from service.decisions.design.schemas import AchievedTarget
+from service.capsule.formulation import Formulation
+from service.capsule.layers import holds_nothing
+from service.capsule.paths import Parameter
+from service.decisions.design.schemas import AchievedTarget, DesignRequest
 from service.operation.answers import Caution
 from solver.arrays import Floats, Mask
 
 
-def about_windows(targets: list[AchievedTarget]) -> Iterator[Caution]:
+def about_windows(targets: list[AchievedTarget], formulation: Formulation) -> Iterator[Caution]:
+    does = "takes up" if holds_nothing(formulation.layers) else "releases"
     for index, target in enumerate(targets):
         if target["met"]:
             continue
@@ -18,23 +21,28 @@ def about_windows(targets: list[AchievedTarget]) -> Iterator[Caution]:
         edge, side, value = ("min", "below", target["min"]) if below else ("max", "above", target["max"])
         yield Caution(
             "window_missed",
-            f"No design within the bounds meets every window. At time {target['time']:g} the nearest releases "
+            f"No design within the bounds meets every window. At time {target['time']:g} the nearest {does} "
             f"{target['achieved']:.4g}, which is {-target['margin']:.3g} {side} this {edge} of {value:g}.",
             f"/targets/{index}/{edge}",
         )
 
 
-def about_bounds(family: Family, values: Floats, binding: Mask) -> Iterator[Caution]:
-    on_bound = np.argwhere(binding)
-    for index, side in on_bound:
-        edge = ("min", "max")[side]
+def about_bounds(
+    request: DesignRequest, parameters: Sequence[Parameter], values: Floats, binding: Mask
+) -> Iterator[Caution]:
+    """`binding` goes by parameter, then lower or upper bound."""
+    for index, side in np.argwhere(binding):
+        entry, value, label = request.parameters[index], values[index], parameters[index].label
+        edge, bound = (("min", entry.min), ("max", entry.max))[side]
+        mend = "Widen that bound if you can."
+        if value != bound or (parameters[index].kind == "fraction" and value in (0, 1)):
+            mend = "No valid capsule has it any further out, so let another number vary."
         yield Caution(
             "bound_in_the_way",
-            f"The nearest design has {family.parameters[index].path} at its {edge}, {values[index]:g}. "
-            "Widen that bound if you can.",
+            f"The nearest design has the {label} at its {edge}, {value:g}. {mend}",
             f"/parameters/{index}/{edge}",
         )
-    if not len(on_bound):
+    if not binding.any():
         yield Caution(
             "no_bound_in_the_way",
             "No bound is in the way: the windows ask for a shape that these parameters cannot give. "

@@ -15,7 +15,7 @@ class SimilarityRequest(Schema):
     """Two batches, each a list of its units' curves."""
 
     units: Units = Field(default_factory=Units)
-    """Default: SI. Only `time` matters here."""
+    """Only `time` matters here. Without it, no condition on minutes is met."""
     reference: Observations
     """One observation for each unit."""
     test: Observations
@@ -27,6 +27,9 @@ class SimilarityRequest(Schema):
     seed: Seed = 0
     """The same seed gives the same interval."""
 
+    def has_time_unit(self) -> bool:
+        return "time" in self.units.model_fields_set
+
 
 class Condition(Part):
     """A customary condition for the use of f2."""
@@ -36,7 +39,7 @@ class Condition(Part):
     met: bool
     """False also where the data cannot show it."""
     detail: str
-    """The condition, and what was found."""
+    """The condition, whose rule it is, and what was found."""
 
 
 class Bootstrap(Part):
@@ -58,6 +61,15 @@ class Bootstrap(Part):
     """Of the draws."""
 
 
+class ExpectedBootstrap(Bootstrap):
+    """An interval for the expected f2, with the cutoff applied anew in each resample."""
+
+    bca_lower: float
+    """The lower end of the bias-corrected and accelerated interval."""
+    bca_upper: float
+    """Its upper end."""
+
+
 class SimilarityAnswer(Envelope):
     """The difference and similarity factors. They are figures, not a claim of regulatory compliance."""
 
@@ -65,6 +77,12 @@ class SimilarityAnswer(Envelope):
     """100 sum|R - T| / sum R."""
     f2: float
     """100 - 25 log10(1 + mean (R - T)^2), with R and T the mean percentages."""
+    expected_f2: float | None
+    """f2 with the variance of the means added to their squared differences. Null if a batch has a single curve."""
+    bias_corrected_f2: float | None
+    """f2 with that variance taken away. Null also where too little is left to take its logarithm."""
+    largest_difference: float
+    """Between the means at the times used, as a fraction."""
     times_used: Numbers
     """Common to all units, above 0, up to the cutoff [time unit]."""
     reference_mean: Numbers
@@ -75,3 +93,5 @@ class SimilarityAnswer(Envelope):
     """Each met or not."""
     bootstrap: NotRequired[Bootstrap]
     """Left out, with a warning, if a batch has a single curve."""
+    expected_bootstrap: NotRequired[ExpectedBootstrap]
+    """Left out as `bootstrap` is."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from service.decisions.similarity.schemas import SimilarityAnswer, SimilarityRequest
+from service.decisions.similarity.warnings import f2_text
 from service.operation.formats.labels import percent, time_label
 from service.operation.formats.palette import BLUE, GREY, ORANGE
 from service.operation.formats.table import Columns
@@ -26,14 +27,22 @@ def _table(_request: SimilarityRequest, answer: SimilarityAnswer) -> Columns:
     if bootstrap := answer.get("bootstrap"):
         level = percent(bootstrap["confidence"])
         table |= {f"{side} {level} limit of f2": bootstrap[side] for side in ("lower", "upper")}
-    return table | {each["code"].replace("_", " "): each["met"] for each in answer["conditions"]}
+    table |= {each["code"].replace("_", " "): each["met"] for each in answer["conditions"]}
+    table |= {"expected f2": answer["expected_f2"], "bias-corrected f2": answer["bias_corrected_f2"]}
+    table["largest difference"] = answer["largest_difference"]
+    if expected := answer.get("expected_bootstrap"):
+        level = percent(expected["confidence"])
+        table |= {f"{side} {level} limit of expected f2": expected[side] for side in ("lower", "upper")}
+        table[f"lower {level} BCa limit of expected f2"] = expected["bca_lower"]
+        table[f"upper {level} BCa limit of expected f2"] = expected["bca_upper"]
+    return table
 
 
 def _draw(picture: Picture, request: SimilarityRequest, answer: SimilarityAnswer) -> None:
     (panel,) = picture.panels(4.6)
-    title = f"f1 = {answer['f1']:.2f}; f2 = {_f2_text(answer['f2'])}"
+    title = f"f1 = {answer['f1']:.2f}; f2 = {f2_text(answer['f2'])}"
     if bootstrap := answer.get("bootstrap"):
-        limits = f"{_f2_text(bootstrap['lower'])} to {_f2_text(bootstrap['upper'])}"
+        limits = f"{f2_text(bootstrap['lower'])} to {f2_text(bootstrap['upper'])}"
         title += f" (bootstrap {percent(bootstrap['confidence'])} interval: {limits})"
     panel.axes.set_title(title)
     batches = (
@@ -42,7 +51,7 @@ def _draw(picture: Picture, request: SimilarityRequest, answer: SimilarityAnswer
     )
     measured = [np.hstack([(unit.times, unit.released_fraction) for unit in units]) for _, units, *_ in batches]
     times, fractions = np.hstack(measured)
-    panel.time_axis(time_label(answer), times)
+    panel.time_axis(time_label(answer) if request.has_time_unit() else "time (no unit given)", times)
     panel.fraction_axis("released fraction", fractions)
     used = answer["times_used"]
     for (batch, units, mean, colour, marker), (unit_times, values) in zip(batches, measured, strict=True):
@@ -53,12 +62,13 @@ def _draw(picture: Picture, request: SimilarityRequest, answer: SimilarityAnswer
     if times.max() > used[-1] * (1 + 1e-9):
         cutoff = panel.axes.axvline(used[-1], color=GREY, linestyle="--", linewidth=0.8, zorder=1)
         panel.list_in_legend(cutoff, "last time used")
+    if (expected := answer.get("expected_bootstrap")) and answer["expected_f2"] is not None:
+        picture.notes.append(
+            f"Expected f2 = {f2_text(answer['expected_f2'])}; {percent(expected['confidence'])} interval: "
+            f"{f2_text(expected['lower'])} to {f2_text(expected['upper'])} by percentiles, "
+            f"{f2_text(expected['bca_lower'])} to {f2_text(expected['bca_upper'])} by BCa."
+        )
     picture.notes += [f"{'Met' if each['met'] else 'Not met'}. {each['detail']}" for each in answer["conditions"]]
-
-
-def _f2_text(f2: float) -> str:
-    # Batches are judged by whether f2 reaches 50, so rounding must not carry it there.
-    return f"{min(f2, 49.99) if f2 < 50 else f2:.2f}"
 
 
 VIEWS = Views(_table, _draw)

@@ -4,14 +4,15 @@ from service.capsule.cost import Work
 from service.capsule.family import Family
 from service.capsule.grids import count_of, times_for
 from service.capsule.paths import Parameter, parameters_of
-from service.capsule.warnings import about_capsule, about_uptake
+from service.capsule.rescaling import about_rescaled
+from service.capsule.warnings import about_capsule, about_idle, about_uptake
 from service.decisions.uncertainty.examples import EXAMPLES
 from service.decisions.uncertainty.schemas import UncertaintyAnswer, UncertaintyRequest, Variation
 from service.decisions.uncertainty.views import VIEWS
 from service.decisions.uncertainty.warnings import about_samples
 from service.operation import quotas
 from service.operation.answers import envelope
-from service.operation.budget import answer_cost
+from service.operation.budget import Meter, answer_cost
 from service.operation.declaration import Job, Operation, json_body
 from service.operation.queries import FormatQuery
 from service.operation.refusal import Refusal
@@ -21,7 +22,7 @@ from solver.model import ranges
 
 def _compute(job: Job[UncertaintyRequest], budget: float) -> UncertaintyAnswer:
     request, samples = job.request, job.request.samples_used()
-    family = Family(request, parameters_of(request, request.variations, "/variations"), budget)
+    family = Family(request, parameters_of(request, request.variations, "/variations"), Meter(budget))
     times, seconds = times_for(request, family.si, family.nominal)
     ranges.TIME.grid("/times", seconds)
     distributions = [
@@ -36,7 +37,10 @@ def _compute(job: Job[UncertaintyRequest], budget: float) -> UncertaintyAnswer:
         *about_capsule(request, family.nominal, seconds),
         *about_uptake(request),
         *about_samples(request, times, result, draws.rejected, family.last_fault),
+        *about_idle(request, family.parameters, result.idle, "/variations"),
     ]
+    for index, parameter in enumerate(family.parameters):
+        warnings += about_rescaled(request, parameter, f"/variations/{index}")
     return {
         **envelope(request.units, job.digest, warnings),
         "times": times,
@@ -45,7 +49,7 @@ def _compute(job: Job[UncertaintyRequest], budget: float) -> UncertaintyAnswer:
             for percentile, band in zip(request.percentiles, result.bands, strict=True)
         ],
         "sensitivity": [
-            {"path": parameter.path, "first_order": first_order, "total": total}
+            {"path": parameter.path, "label": parameter.label, "first_order": first_order, "total": total}
             for parameter, first_order, total in zip(family.parameters, result.first_order, result.total, strict=True)
         ],
         "samples": samples,

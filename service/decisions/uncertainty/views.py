@@ -29,7 +29,7 @@ def _table(_request: UncertaintyRequest, answer: UncertaintyAnswer) -> Columns:
     for each in answer["sensitivity"]:
         table[f"first-order index of {each['path']}"] = each["first_order"]
         table[f"total index of {each['path']}"] = each["total"]
-    return table
+    return table | {f"name of {each['path']}": each["label"] for each in answer["sensitivity"]}
 
 
 def _draw(picture: Picture, _request: UncertaintyRequest, answer: UncertaintyAnswer) -> None:
@@ -67,7 +67,7 @@ def _draw_indices(panel: Panel, times: Floats, sensitivity: list[Sensitivity]) -
         panel.axes.set_title("Release does not vary at these times")
         return
     for each, (total, first_order), colour in zip(sensitivity, indices[..., varies], SERIES, strict=False):
-        panel.curve(times[varies], total, colour, shortened(each["path"], 32))
+        panel.curve(times[varies], total, colour, shortened(each["label"], 32))
         panel.curve(times[varies], first_order, colour, linestyle="--", linewidth=1)
     panel.key("total", GREY, marker="o")
     panel.key("first order", GREY, marker="o", markerfacecolor="none", linestyle="--", linewidth=1)

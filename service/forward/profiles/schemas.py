@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from service.capsule.formulation import Capsule
-from service.capsule.grids import Points, Timed, TimedAnswer
+from service.capsule.grids import ListOrGrid, Timed, TimedAnswer
 from service.operation.answers import Matrix, Numbers, NumbersOrNulls, Part, written_as
 
 
 class ProfilesRequest(Timed, Capsule):
     """One particle, and when and where to report on it."""
 
-    radii: Points | None = None
+    radii: ListOrGrid | None = None
     """A list in any order, or a grid. Default: every layer, both sides of each interface, and the
     near medium [length unit]."""
 

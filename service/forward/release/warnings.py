@@ -21,7 +21,7 @@ def about_curve(result: solver.Release, times: Floats) -> Iterator[Caution]:
     if times.shape[-1] > 2 and anywhere(early := np.abs(progress).max(axis=-1) < 1e-3):
         yield Caution(
             "times_miss_the_release",
-            "Under 0.1 % of the release has happened by the last time. Check units.time and "
+            "Under 0.1 % of the whole change has happened by the last time. Check units.time and "
             "units.diffusivity, or leave times out to see the whole process.",
             "/times",
             early,

@@ -2,13 +2,7 @@
 
 from collections.abc import Iterable
 
-_MOST_LISTED = 12
-
-
-def listing(items: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(items))
-    more = len(distinct) - _MOST_LISTED
-    return ", ".join(distinct[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+from service.operation.refusal import listing
 
 
 def ranges(numbers: Iterable[int]) -> list[tuple[int, int]]:

@@ -15,6 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from service.operation.formats.palette import MARKERS, SERIES
 from solver.arrays import Floats
 
 # As shares of the axes: a step that is wide or tall is a gap, unless it is a hairline, as a jump is.
@@ -115,6 +116,13 @@ class Panel:
     def ramp(self, count: int) -> Sequence[Any]:
         """Colours in order, from dark to light."""
         return list(_RAMP(np.linspace(0, 1, count)))
+
+    def styles(self, count: int, of: str) -> list[tuple[Any, str, bool]]:
+        """A colour and a marker for each of so many things, and whether the legend has room to name it."""
+        if count <= len(SERIES):
+            return [(colour, marker, True) for colour, marker in zip(SERIES[:count], MARKERS, strict=False)]
+        self.ramp_key(f"{of}, in the answer's order", 1, count)
+        return [(colour, "o", False) for colour in self.ramp(count)]
 
     def ramp_key(self, label: str, first: int, last: int) -> None:
         scale, bar = ScalarMappable(Normalize(first, last), _RAMP), self.axes.inset_axes((1.03, 0, 0.025, 1))

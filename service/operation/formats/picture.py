@@ -97,4 +97,4 @@ def _lines(text: str, most: int) -> list[str]:
 
 
 def _warning_lines(warning: Caution) -> list[str]:
-    return _lines(f"Warning, {warning.pointer or 'request'}: {warning.detail}", 2)
+    return _lines(f"Warning, {warning.pointer or 'request'}: {warning.detail}", 4)

@@ -1,1 +1,1 @@
-"""Least squares: the optimum, its limits, its goodness, and the empirical equations beside it."""
+"""Least squares: the optimum, its limits, and how far to trust them."""

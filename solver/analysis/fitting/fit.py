@@ -1,12 +1,16 @@
 """A least-squares fit with its limits, correlations and confidence band."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from solver.analysis.fitting.least_squares import Objective, Point, local_minima
-from solver.analysis.fitting.likelihood import BetterOptimum, LikelihoodProfile
+from solver.analysis.fitting.likelihood import BetterOptimum, Profiles, Side
+from solver.analysis.fitting.measured import Indices, Measured
+from solver.analysis.fitting.objective import Objective, Point
+from solver.analysis.fitting.optimum import escaped, local_minima, polished, without_excess
+from solver.analysis.fitting.robust import Robust
 from solver.analysis.space import Model, Space, slopes
 from solver.arrays import Floats
 from solver.errors import NumericalFailure
@@ -16,55 +20,150 @@ _MOST_RESTARTS = 20
 _UNRESOLVED = 1e-7
 
 
+class Limit(NamedTuple):
+    """None where the data set none within the bounds."""
+
+    # If errors are independent.
+    plain: float | None
+    robust: float | None
+    # How many times as far the robust limit lies, in a linear problem.
+    widening: float = 1.0
+    # Of data that call for so much more, if errors are independent.
+    chance: float = 1.0
+
+
+def _with_true_ends(lower: Limit, upper: Limit, least: float | None, most: float | None) -> tuple[Limit, Limit]:
+    """A value that cannot pass `least` or `most` has those as true limits, unless the data exclude nothing."""
+
+    def ends(low: float | None, high: float | None) -> tuple[float | None, float | None]:
+        if low is None and high is None:
+            return None, None
+        return least if low is None else low, most if high is None else high
+
+    plain, robust = ends(lower.plain, upper.plain), ends(lower.robust, upper.robust)
+    return lower._replace(plain=plain[0], robust=robust[0]), upper._replace(plain=plain[1], robust=robust[1])
+
+
+class Band(NamedTuple):
+    """Each band has two rows: its lower edge, then its upper."""
+
+    curve: Floats
+    # Pointwise and linearised, if errors are independent.
+    plain: Floats
+    # As `plain`, and around the curves at the ends of every profile.
+    traced: Floats
+    # As `traced`, under the errors that the data show. Infinite if they show nothing.
+    robust: Floats
+
+
 class Fit(NamedTuple):
     space: Space
     coordinates: Floats
-    # The lower and upper limit of each parameter; None where the profile reaches the bound.
-    limits: list[tuple[float | None, float | None]]
+    # The lower and the upper of each parameter.
+    limits: list[tuple[Limit, Limit]]
     correlation: Floats
-    # Its rows are the half axes of the linearised confidence region.
-    half_axes: Floats
+    # At the measured points.
+    curve: Floats
+    robust: Robust
+    confidence: float
+    # How far the sum of squares rises by a plain limit.
+    allowance: float
+    # A unit of error along each row of `basis` moves the estimates by that row of `shifts`.
+    basis: Floats
+    shifts: Floats
+    # Coordinates at the lower and upper end of each profile, which the data cannot tell from the best.
+    extremes: Floats
+
+    def limits_of(self, axis: int) -> tuple[Limit, Limit]:
+        """The lower and the upper. An axis that is not logarithmic, such as a fraction's, truly ends at 0 and 1."""
+        linear, low, high = not self.space.logarithmic[axis], self.space.low[axis], self.space.high[axis]
+        return _with_true_ends(
+            *self.limits[axis], 0.0 if linear and low == 0 else None, 1.0 if linear and high == 1 else None
+        )
 
     def values(self) -> Floats:
         return self.space.values(self.coordinates)
 
-    def band(self, model: Model) -> tuple[Floats, Floats]:
-        """The curve of `model`, and the half width of its pointwise, linearised confidence band."""
+    def band(self, model: Model) -> Band:
+        """The curve of `model`, with its pointwise, linearised confidence bands."""
         stencil = self.space.stencil(self.coordinates, range(len(self.space)))
-        curves = model(self.space.values(stencil))
-        return curves[0], np.linalg.norm(self.half_axes @ slopes(stencil, curves), axis=0)
+        curves, others = np.split(model(self.space.values(np.concatenate([stencil, self.extremes]))), [len(stencil)])
+        moves, signs = (self.shifts @ slopes(stencil, curves)).T, np.array([[-1], [1]])
+        plain = np.sqrt(self.allowance) * np.linalg.norm(moves, axis=1)
+        # Along a ridge the Jacobian is flat, though a curve that was not measured may change.
+        traced = np.fmax(plain, np.fmax.reduce(signs[:, None] * (others - curves[0]), axis=1))
+        robust = self.robust.half_widths(self.confidence, self.basis, moves) if self.robust.is_known() else np.inf
+        return Band(curves[0], *(curves[0] + signs * width for width in (plain, traced, np.maximum(traced, robust))))
 
 
-def fit(objective: Objective, guess: Floats, points: int, confidence: float) -> Fit:
+def fit(objective: Objective, measured: Measured, groups: Sequence[Indices], guess: Floats, confidence: float) -> Fit:
+    """`groups` holds the points of each set of replicates."""
     minima = local_minima(objective, objective.space.coordinates(guess))
-    axes = range(len(objective.space))
     for _ in range(_MOST_RESTARTS):
         try:
-            return _around(objective, minima, points - len(axes), confidence)
+            return _around(objective, measured, groups, minima, confidence)
         except BetterOptimum as better:
-            minima.insert(0, objective.escape(objective.descend(better.point.coordinates, axes, 1e-12), axes, 1e-12))
+            minima.insert(0, escaped(objective, polished(objective, better.point.coordinates)))
     raise NumericalFailure("The fit does not settle: the data barely tell these parameters apart. Fit fewer of them.")
 
 
-def _around(objective: Objective, minima: list[Point], freedom: int, confidence: float) -> Fit:
-    space, best = objective.space, minima[0]
+def _around(
+    objective: Objective, measured: Measured, groups: Sequence[Indices], minima: list[Point], confidence: float
+) -> Fit:
+    space, freedom = objective.space, int(measured.counted().sum()) - len(objective.space)
     # Exact data still get limits, at the accuracy that the solver promises.
-    allowance = (best.squares + 1e6 * objective.noise) * float(scipy.special.fdtri(1, freedom, confidence)) / freedom
-    stencil = space.stencil(best.coordinates, range(len(space)))
-    _, strengths, directions = np.linalg.svd(slopes(stencil, objective.residuals(stencil)).T, full_matrices=False)
+    variance = (minima[0].squares + 1e6 * objective.noise) / freedom
+    allowance = variance * float(scipy.special.fdtri(1, freedom, confidence))
+    best = without_excess(objective, minima[0], 1e-6 * allowance)
+    residuals, jacobian = objective.jacobian(best.coordinates)
+    directions, strengths, basis = np.linalg.svd(jacobian, full_matrices=False)
     weakest = max(_UNRESOLVED * strengths[0], 1e-100)
-    half_axes = directions * (np.sqrt(allowance) / np.maximum(strengths, weakest))[:, None]
-    covariance = half_axes.T @ half_axes
+    shifts, resolved = directions.T / np.maximum(strengths, weakest)[:, None], strengths > weakest
+    covariance = shifts.T @ shifts
     errors = np.sqrt(np.diag(covariance))
     correlation = np.clip(covariance / np.outer(errors, errors), -1, 1)
     np.fill_diagonal(correlation, 1)
 
-    def limit(axis: int, side: int) -> float | None:
-        profile = LikelihoodProfile(objective, best, best.squares + allowance, axis, side)
-        position = profile.limit(minima, side * covariance[axis] / errors[axis])
-        if position is None:
-            return None
-        return float(space.values(np.where(np.arange(len(space)) == axis, position, best.coordinates))[axis])
+    profiles, steps = Profiles(objective, [best, *minima]), np.sqrt(allowance) * covariance / errors[:, None]
+    sides = [Side(axis, sign, allowance, sign * steps[axis]) for axis in range(len(space)) for sign in (-1, 1)]
+    edges = {index: edge for index, edge in enumerate(profiles.limits(sides)) if edge}
+    curve = measured.values + residuals / measured.weights
+    robust = Robust(measured, curve, basis[resolved], groups)
 
-    limits = [(limit(axis, -1), limit(axis, 1)) for axis in range(len(space))]
-    return Fit(space, best.coordinates, limits, correlation, half_axes[strengths > weakest])
+    def value(index: int, edge: Point | None) -> float | None:
+        return edge and float(space.values(edge.coordinates)[sides[index].axis])
+
+    limits = {index: Limit(value(index, edge), None) for index, edge in edges.items()}
+    if edges and robust.is_known():
+        # A limit is set by the errors along the way that the curve moves to reach it. That holds on a
+        # plateau or a ridge too, where the Jacobian says nothing.
+        moves = objective.residuals(np.array([edge.coordinates for edge in edges.values()])) - residuals
+        moves /= np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 1e-100)
+        variances, freedoms = robust.variances(moves)
+        widenings = np.sqrt(variances * scipy.special.fdtri(1, freedoms, confidence) / allowance).clip(1)
+        chances = scipy.special.fdtrc(freedoms, freedom, variances / variance)
+        wider = {
+            index: sides[index]._replace(
+                allowance=allowance * times**2, step=times * (edge.coordinates - best.coordinates)
+            )
+            for (index, edge), times in zip(edges.items(), widenings, strict=True)
+            if times > 1.001
+        }
+        outer = edges | dict(zip(wider, profiles.limits(list(wider.values()), thorough=False), strict=True))
+        for index, times, chance in zip(edges, widenings, chances, strict=True):
+            limits[index] = Limit(limits[index].plain, value(index, outer[index]), times, chance)
+    found = [limits.get(index, Limit(None, None)) for index in range(len(sides))]
+    pairs = list(zip(found[::2], found[1::2], strict=True))
+    return Fit(
+        space,
+        best.coordinates,
+        pairs,
+        correlation,
+        curve,
+        robust,
+        confidence,
+        allowance,
+        basis[resolved],
+        shifts[resolved],
+        profiles.extremes(sides),
+    )

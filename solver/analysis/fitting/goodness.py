@@ -1,10 +1,8 @@
-"""How well a curve fits: the usual figures, weights from SDs, and tests of the residuals."""
+"""How well a curve fits: the usual figures, and weights from SDs."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-import scipy
 from typing_extensions import TypedDict
 
 from solver.arrays import Floats, Mask
@@ -44,29 +42,3 @@ def weights_from(sd: Floats) -> tuple[Floats, Mask] | None:
         return None
     negligible = ~real | (sd < _NEGLIGIBLE_SD * np.median(sd[real]))
     return 1 / np.where(negligible, np.median(sd[~negligible]), sd), negligible
-
-
-class Misfit(NamedTuple):
-    # Of residuals this systematic, if the model is right and the errors are independent.
-    probability: float
-    # The root mean square of each time's mean residual, which leaves out the scatter of replicates.
-    size: float
-
-
-def misfit(times: Floats, residuals: Floats, weights: Floats, parameters: int) -> Misfit:
-    """The probability is the smaller of von Neumann's test, for residuals that follow their
-    neighbours in time, and, given replicates, the lack-of-fit F test."""
-    _, group = np.unique(times, return_inverse=True)
-    precision = np.bincount(group, weights**2)
-    means = np.bincount(group, weights**2 * residuals) / precision
-    scaled, count = means * np.sqrt(precision), len(means)
-    systematic, scatter = float(scaled @ scaled), float(np.sum((weights * (residuals - means[group])) ** 2))
-    probability = 1.0
-    if count > 2 and systematic > 0:
-        ratio = float(np.sum(np.diff(scaled) ** 2)) / systematic
-        probability = float(scipy.special.ndtr((ratio - 2) / math.sqrt(4 * (count - 2) / (count**2 - 1))))
-    spare, repeats = count - parameters, len(times) - count
-    if spare > 0 and repeats > 0 and scatter > 0:
-        lack_of_fit = systematic / spare / (scatter / repeats)
-        probability = min(probability, float(scipy.special.fdtrc(spare, repeats, lack_of_fit)))
-    return Misfit(probability, float(np.sqrt(np.mean(means**2))))

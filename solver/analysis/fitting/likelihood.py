@@ -1,18 +1,27 @@
-"""LikelihoodProfile-likelihood limits: where the sum of squares, minimised over the others, reaches a level."""
+"""Profile-likelihood limits: where the sum of squares, minimised over the other axes, reaches a level.
+
+Each limit is traced by a generator that asks for one minimum at a time, and all are served in one batch.
+"""
 
 import math
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 
-from solver.analysis.fitting.least_squares import Objective, Point
+from solver.analysis.fitting.descent import Effort, descend
+from solver.analysis.fitting.objective import Objective, Point
+from solver.analysis.fitting.optimum import most_promising, squares_of
 from solver.arrays import Floats
 
-_TOLERANCE = 1e-4
-_MOST_RETRIES = 6
-_SECOND_LOOK = 64
+_MOST_ROUNDS, _MOST_LOOKS, _MOST_STEPS = 60, 6, 30
+_COVER = 64
+# With more, the search past an edge leaves other groups' own axes to the descent.
+_FEW_AXES = 6
+# Of the distance to the limit.
+_ACCURACY = 1e-4
+# Of the allowance: a point must be this much lower to count as below a level.
+_CLEARLY = 2e-3
 
 
 class BetterOptimum(Exception):
@@ -22,116 +31,194 @@ class BetterOptimum(Exception):
         self.point = point
 
 
-class _Found(Exception):
-    """Ends the root search, whose own tolerance is on the argument, once the level is met."""
+class Side(NamedTuple):
+    """One limit that is wanted."""
+
+    axis: int
+    # -1 for the lower limit, 1 for the upper.
+    sign: int
+    # How far the sum of squares rises by the limit.
+    allowance: float
+    # Where the limit is expected to lie, from the optimum.
+    step: Floats
+
+    def reach(self, point: Point) -> float:
+        """Grows outwards."""
+        return self.sign * float(point.coordinates[self.axis])
 
 
-class LikelihoodProfile:
-    """The profile of one parameter, on one side of the optimum."""
+# Yields two starts with one value on its axis, is sent the minimum there, and returns its limit.
+_Trace = Generator[Floats, Point, Point | None]
 
-    def __init__(self, objective: Objective, best: Point, level: float, axis: int, side: int) -> None:
-        self._objective, self._best, self._level, self._axis, self._side = objective, best, level, axis, side
-        self._allowance = level - best.squares
-        self._others = [other for other in range(len(objective.space)) if other != axis]
-        self._bound = float((objective.space.high if side > 0 else objective.space.low)[axis])
-        self._known: dict[float, Point] = {}
 
-    def limit(self, minima: Sequence[Point], step: Floats) -> float | None:
-        """None if the profile stays below the level up to the bound.
+class Profiles:
+    """The limits around one optimum. Every point that any trace finds is evidence for all the others."""
 
-        `step` leads from the optimum to this limit of the linearised problem.
+    def __init__(self, objective: Objective, minima: Sequence[Point]) -> None:
+        self._objective, self._space, self._best = objective, objective.space, minima[0]
+        self._known = list(minima)
+
+    def limits(self, sides: Sequence[Side], *, thorough: bool = True) -> list[Point | None]:
+        """The point at each limit; None where the profile stays below its level as far as values are valid.
+
+        Unless `thorough`, only the valleys that are already known are searched.
         """
-        # The region below the level may have several parts: start in the outermost.
-        inside = max(
-            (point for point in (self._best, *minima) if point.squares <= self._level),
-            key=lambda point: self._side * point.coordinates[self._axis],
-        )
-        for _ in range(_MOST_RETRIES):
-            self._known = {self._position(inside): inside}
-            if (bracket := self._bracket(inside, step)) is None:
-                return None
-            with suppress(_Found):
-                scipy.optimize.brentq(self._excess, *bracket, xtol=1e-12, disp=False)
-            edge = min(self._known.values(), key=lambda point: abs(point.squares - self._level))
-            # Following one valley can miss a lower one, which would make the limit too tight.
-            inside = self._second_look(edge)
-            if inside.squares > self._level - 1e-3 * self._allowance:
+        edges: dict[int, Point | None] = {}
+        open_ = list(range(len(sides)))
+        for _ in range(_MOST_LOOKS):
+            edges |= zip(open_, self._traced([sides[index] for index in open_]), strict=True)
+            found = {index: edge for index in open_ if (edge := edges[index])}
+            self._look_beyond([(sides[index], edge) for index, edge in found.items()], thorough)
+            open_ = [index for index, edge in edges.items() if edge and self._is_passed(sides[index], edge)]
+            if not open_:
                 break
-        return None if self._is_artefact(edge) else self._position(edge)
-
-    def _is_artefact(self, edge: Point) -> bool:
-        """Whether the profile ends here, or rises, only because the valid values run out."""
-        beyond = [
-            known for known in sorted(self._known)[:: self._side] if self._side * (known - self._position(edge)) > 0
+        return [
+            None if index in open_ or not edge or self._is_artefact(sides[index], edge) else edge
+            for index, edge in edges.items()
         ]
-        if (
-            edge.squares < self._level - 1e-2 * self._allowance
-            and beyond
-            and self._known[beyond[0]].squares == math.inf
-        ):
-            return True
-        drawn_back = self._objective.space.drawn_back(edge.coordinates)
-        if np.array_equal(drawn_back, edge.coordinates):
-            return False
-        return bool(self._objective.squares(drawn_back[None])[0] > edge.squares + self._allowance)
 
-    def _position(self, point: Point) -> float:
-        return float(point.coordinates[self._axis])
+    def extremes(self, sides: Sequence[Side]) -> Floats:
+        """For each side, the farthest point that is known to be within its level."""
+        return np.array([self._outermost(side, 1 + _CLEARLY).coordinates for side in sides])
 
-    def _bracket(self, inside: Point, step: Floats) -> tuple[float, float] | None:
-        space = self._objective.space
+    def _outermost(self, side: Side, share: float = 1.0) -> Point:
+        level = self._best.squares + share * side.allowance
+        within = (point for point in self._known if point.squares <= level)
+        return max(within, key=lambda point: (side.reach(point), -point.squares))
+
+    def _is_passed(self, side: Side, edge: Point) -> bool:
+        return side.reach(self._outermost(side, 1 - _CLEARLY)) >= side.reach(edge)
+
+    def _traced(self, sides: list[Side]) -> list[Point | None]:
+        traces, edges = [self._trace(side) for side in sides], dict[int, Point | None]()
+        asked = {index: next(trace) for index, trace in enumerate(traces)}
+        while asked:
+            pairs, rows = np.array(list(asked.values())), np.arange(len(asked))
+            better = self._objective.squares(pairs.reshape(-1, len(self._space))).reshape(-1, 2).argmin(axis=1)
+            minima = self._minima([sides[index] for index in asked], pairs[rows, better])
+            for index, point in zip(list(asked), minima, strict=True):
+                try:
+                    asked[index] = traces[index].send(point)
+                except StopIteration as end:
+                    edges[index] = end.value
+                    del asked[index]
+        return [edges[index] for index in range(len(sides))]
+
+    def _trace(self, side: Side) -> _Trace:
+        """Walks outwards in growing steps until it is above the level, and then closes in on the crossing."""
+        best, space = self._best, self._space
+        bound = side.sign * float((space.high if side.sign > 0 else space.low)[side.axis])
+        inside, outside, insides_in_a_row = self._outermost(side, 1 - _CLEARLY), None, 0
         # Far from the optimum the linearised problem says nothing.
-        step = step / max(1, np.abs(step).max())
-        distance = max(abs(step[self._axis]), 1e-12)
-        while (here := self._position(inside)) != self._bound:
-            there = here + self._side * distance
-            there = min(there, self._bound) if self._side > 0 else max(there, self._bound)
-            start = np.clip(inside.coordinates + step, space.low, space.high) if inside is self._best else None
-            point = self._at(there, start)
-            if point.squares > self._level:
-                return here, there
-            inside, distance = point, 2.5 * distance
-        return None
+        course = side.step / max(1, np.abs(side.step).max())
+        distance = max(abs(course[side.axis]) - (side.reach(inside) - side.reach(best)), 1e-12)
+        if side.reach(inside) > side.reach(best):
+            course = inside.coordinates - best.coordinates
+            distance = max(distance, abs(course[side.axis]) * min(1 / max(self._rise(side, inside), 1e-9) - 1, 1))
+        for _ in range(_MOST_ROUNDS):
+            here, other = side.reach(inside), inside.coordinates
+            if outside is None:
+                there = min(here + distance, bound)
+            elif insides_in_a_row == 2:
+                # Perhaps that point was high only because its descent lost the valley: try it from nearer by.
+                there, insides_in_a_row = side.reach(outside), 0
+            else:
+                below, above = self._rise(side, inside), self._rise(side, outside)
+                share = 0.5 if above > 4 else min(max((1 - below) / (above - below), 1e-3), 1 - 1e-3)
+                there = here + share * (side.reach(outside) - here)
+                other = inside.coordinates + share * (outside.coordinates - inside.coordinates)
+            # Along a ridge the other axes move by decades, so they keep to their course.
+            ahead = inside.coordinates + course * ((there - here) / max(abs(course[side.axis]), 1e-100))
+            starts = np.clip([ahead, other], space.low, space.high)
+            starts[:, side.axis] = side.sign * there
+            point = yield starts
+            if abs(self._rise(side, point) - 1) < _ACCURACY:
+                return point
+            if self._rise(side, point) > 1:
+                outside, insides_in_a_row = point, 0
+            elif there == bound:
+                return None
+            else:
+                course, distance = point.coordinates - inside.coordinates, 2.5 * (there - here) + 1e-12
+                if (rise := self._rise(side, point)) > 0.5:
+                    # Near the level, aim just past it.
+                    distance = min(distance, 1.1 * (there - side.reach(best)) * (1 / rise - 1))
+                outside = outside if outside and side.reach(outside) > there else None
+                inside, insides_in_a_row = point, insides_in_a_row + 1 if outside else 0
+            if outside and side.reach(outside) - side.reach(inside) <= 1e-6 * (there - side.reach(best)) + 1e-13:
+                # A jump, not a crossing: the valid values end here, or the profile is steeper than rounding.
+                return None if outside.squares == math.inf else outside
+        return outside if outside and outside.squares < math.inf else None
 
-    def _at(self, position: float, start: Floats | None = None) -> Point:
-        if position not in self._known:
-            if start is None:
-                start = self._interpolated(position)
-            start[self._axis] = position
-            point = self._objective.descend(start, self._others, _TOLERANCE)
-            if point.squares == math.inf:
-                # No capsule here, but other values of the rest may make one.
-                point = self._objective.escape(point, self._others, _TOLERANCE)
-            self._known[position] = self._checked(point)
-        return self._known[position]
+    def _rise(self, side: Side, point: Point) -> float:
+        """1 at the level, and nearly linear in the axis."""
+        return math.sqrt(max(point.squares - self._best.squares, 0) / side.allowance)
 
-    def _interpolated(self, position: float) -> Floats:
-        positions = sorted(self._known)
-        known = np.array([self._known[each].coordinates for each in positions])
-        return np.array([np.interp(position, positions, column) for column in known.T])
+    def _look_beyond(self, edges: list[tuple[Side, Point]], thorough: bool) -> None:
+        """Searches all that lies past each edge. Following one valley can miss a lower one."""
+        space, sides, starts = self._space, list[Side](), list[Floats]()
+        for side, edge in edges:
+            others = space.beside(side.axis)
+            if len(space) <= _FEW_AXES:
+                others = [axis for axis in range(len(space)) if axis != side.axis]
+            if others:
+                own = self._starts_at(side, edge, others, thorough)
+                sides, starts = sides + [side] * len(own), [*starts, *own]
+        if starts:
+            self._minima(sides, np.array(starts), onwards=True)
 
-    def _excess(self, position: float) -> float:
-        # The square root of the rise is nearly linear in the parameter.
-        rise = max(self._at(position).squares - self._best.squares, 0) / self._allowance
-        excess = min(math.sqrt(rise), 1e3) - 1
-        if abs(excess) < 1e-4:
-            raise _Found
-        return excess
+    def _starts_at(self, side: Side, edge: Point, others: list[int], thorough: bool) -> Floats:
+        """Points that differ from `edge` in the `others`: in each valley that is known, and in new places."""
+        objective, space, count = self._objective, self._space, len(others) + 1
 
-    def _second_look(self, edge: Point) -> Point:
-        if not self._others:
-            return edge
-        objective = self._objective
-        best = objective.escape(edge, self._others, _TOLERANCE)
-        if len(self._others) > 1:
-            points = objective.space.cover(_SECOND_LOOK)
-            points[:, self._axis] = self._position(edge)
-            for other in objective.screen(points, 2 * len(self._others), self._others)[:1]:
-                if objective.improves(other.squares, best.squares):
-                    best = objective.descend(other.coordinates, self._others, _TOLERANCE)
-        return self._checked(best)
+        def moved(sources: Floats) -> Floats:
+            points = np.tile(edge.coordinates, (len(sources), 1))
+            points[:, others] = sources[:, others]
+            return points
 
-    def _checked(self, point: Point) -> Point:
-        if point.squares < self._best.squares - 1e-3 * self._allowance:
-            raise BetterOptimum(point)
-        return point
+        starts = [
+            most_promising(objective, space.lines(edge.coordinates, others), 2)
+            if thorough
+            else np.empty((0, len(space)))
+        ]
+        if len(others) > 1:
+            near = (point for point in self._known if point.squares <= self._best.squares + 2 * side.allowance)
+            valleys = moved(
+                np.array([edge.coordinates, *(each.coordinates for each in sorted(near, key=side.reach)[::-1])])
+            )
+            starts.append(space.apart(valleys, 2 * count)[1:])
+        if len(others) > 1 and thorough:
+            starts.append(most_promising(objective, moved(space.cover(_COVER)), count))
+        return np.concatenate(starts)
+
+    def _minima(self, sides: list[Side], starts: Floats, *, onwards: bool = False) -> list[Point]:
+        """Each start keeps its value on its side's axis, or may also move `onwards` from it."""
+        low, high = (np.tile(bound, (len(starts), 1)) for bound in (self._space.low, self._space.high))
+        for row, (axis, sign, *_) in enumerate(sides):
+            if sign > 0 or not onwards:
+                low[row, axis] = starts[row, axis]
+            if sign < 0 or not onwards:
+                high[row, axis] = starts[row, axis]
+        least, most = (extreme(side.allowance for side in sides) for extreme in (min, max))
+        effort = Effort(_MOST_STEPS, least / 10, amount=1e-5 * least)
+        if onwards:
+            effort = Effort(_MOST_STEPS, least, amount=1e-4 * least, aim=self._best.squares + most)
+        points = descend(self._objective, starts, low, high, effort)
+        if (lowest := min(points, key=squares_of)).squares < self._best.squares - 1e-3 * least:
+            raise BetterOptimum(lowest)
+        self._known += points
+        return points
+
+    def _is_artefact(self, side: Side, edge: Point) -> bool:
+        """Whether the profile rises only because another axis has reached what stands in for 0 or infinity."""
+        start = self._space.drawn_back(edge.coordinates)
+        held = start != edge.coordinates
+        if not held.any():
+            return False
+        # On a ridge that merely leads to such a bound, the rest can make up for stepping back from it.
+        held[side.axis] = True
+        low, high = (np.where(held, start, bound) for bound in (self._space.low, self._space.high))
+        effort = Effort(_MOST_STEPS, side.allowance / 10, amount=1e-4 * side.allowance)
+        return (
+            descend(self._objective, start[None], low, high, effort)[0].squares > edge.squares + 0.02 * side.allowance
+        )

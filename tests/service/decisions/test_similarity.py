@@ -38,6 +38,7 @@ def test_each_condition(client):
     assert unmet(compare(client, batch(REFERENCE, 11, 0.2), batch(TEST))) == {
         "twelve_units",
         "cv_later_times",
+        "cv_20_percent_to_10_min",
         "both_past_85_percent_in_15_min",
     }
     assert "cv_first_time" in unmet(compare(client, batch(REFERENCE), batch(TEST, spread=0.4)))

@@ -7,7 +7,6 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from benchmarks.coverage import covered
 from tests.cases import PAPER, changed, example
 from verification.harness import codes
 from verification.reference import closed_forms
@@ -66,11 +65,6 @@ def test_optimum_limits_and_band_against_the_closed_form(client):
     half_widths = np.subtract(fitted["curve"], fitted["lower"])
     assert np.sum(half_widths**2) == pytest.approx(2 * (level - least), rel=1e-4)
     assert codes(answer) == set()
-
-
-def test_the_limits_cover_the_truth_about_as_often_as_they_say():
-    # 0.89 is three standard errors below 0.95.
-    assert all(0.89 < share < 1 for share in covered(120).values())
 
 
 def test_the_answer_does_not_depend_on_the_start(client):

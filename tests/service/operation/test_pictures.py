@@ -190,9 +190,9 @@ def test_a_fit_shows_points_residuals_and_parameters():
         assert drawn.lines("None")[index][:, 1].tolist() == FIT["observations"][index]["released_fraction"]
         assert drawn.lines("None", panel=1)[index][:, 1].tolist() == each["residuals"].tolist()
     band = drawn.axes[0].collections[-1].get_paths()[0].vertices[:, 1]
-    assert set(band) == {*drawn.answer["smooth"]["lower"], *drawn.answer["smooth"]["upper"]}
-    value, lower, upper = (f"{drawn.answer['parameters'][0][key]:.4g}" for key in ("value", "lower", "upper"))
-    assert f"/layers/0/diffusivity (cm2/s) = {value}; 95 % limits: {lower} and {upper}" in drawn.texts
+    assert set(band) == {*drawn.answer["smooth"]["robust_lower"], *drawn.answer["smooth"]["robust_upper"]}
+    note = "core diffusivity = {value:.4g} cm2/s; 95 % limits: {robust_lower:.4g} to {robust_upper:.4g} (if errors were"
+    assert note.format(**drawn.answer["parameters"][0]) in drawn.text
 
 
 def test_a_thousand_observations_are_one_cloud():
@@ -210,7 +210,7 @@ def test_a_design_says_which_windows_it_misses():
 
 def test_percentiles_pair_up_into_bands():
     drawn = Drawn("uncertainty", UNCERTAINTY | {"percentiles": [95, 50, 25, 5, 75]})
-    assert {"5 to 95", "25 to 75", "50", "/layers/1/thickness"} <= set(drawn.texts)
+    assert {"5 to 95", "25 to 75", "50", "shell thickness"} <= set(drawn.texts)
     assert drawn.lines("-")[0][-1, 1] == drawn.answer["percentiles"][1]["released_fraction"][-1]
 
 

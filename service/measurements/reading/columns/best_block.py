@@ -6,13 +6,13 @@ from service.measurements.reading.cells.sheet import Sheet
 from service.measurements.reading.columns.long_format import label_columns
 from service.measurements.reading.columns.named import named_columns
 from service.measurements.reading.columns.roles import Series, series_of
-from service.measurements.reading.notes import Notes, listing
+from service.measurements.reading.notes import Notes
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.quotas import MAX_COLUMNS_IN_ALL, check_size
 from service.measurements.reading.tables.orientation import find_blocks
 from service.measurements.reading.tables.table import Table
 from service.measurements.reading.vocabulary import words
-from service.operation.refusal import Refusal, excerpt
+from service.operation.refusal import Refusal, excerpt, listing
 
 
 @dataclass

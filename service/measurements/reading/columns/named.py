@@ -4,13 +4,13 @@ import csv
 from collections.abc import Iterator
 
 from service.measurements.reading.columns.roles import Series, as_series
-from service.measurements.reading.notes import Notes, listing
+from service.measurements.reading.notes import Notes
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.quotas import MAX_COLUMNS
 from service.measurements.reading.tables.table import Column, Table
 from service.measurements.reading.vocabulary.headers import Quantity, spread_in
 from service.measurements.reading.vocabulary.words import squeezed
-from service.operation.refusal import Refusal, excerpt
+from service.operation.refusal import Refusal, excerpt, listing
 
 
 def named_columns(tables: list[Table], query: str) -> Iterator[tuple[str, list[Column]]]:

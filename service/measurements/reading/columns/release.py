@@ -5,11 +5,11 @@ from itertools import groupby, pairwise
 from statistics import fmean
 
 from service.measurements.reading.columns.roles import Series
-from service.measurements.reading.notes import Notes, listing, ranges
+from service.measurements.reading.notes import Notes, ranges
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.vocabulary import words
 from service.measurements.reading.vocabulary.headers import Quantity
-from service.operation.refusal import Refusal
+from service.operation.refusal import Refusal, listing
 
 _OWN_HEADERS = ["released fraction", "fraction of final"]
 _ROUNDING = 0.02  # Of a column's largest value: how far a rounded mean may be from the true one.

@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import isclose
 
 from service.measurements.reading.cells.cell import CLOCK, DATE, SECONDS, SHORT_CLOCK, Cell
-from service.measurements.reading.notes import Notes, listing
+from service.measurements.reading.notes import Notes
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.tables.table import Table, table_of
 from service.measurements.reading.vocabulary import words
@@ -17,7 +17,7 @@ from service.measurements.reading.vocabulary.headers import (
     time_unit_in,
 )
 from service.measurements.reading.vocabulary.words import normal
-from service.operation.refusal import Refusal
+from service.operation.refusal import Refusal, listing
 from service.operation.unit_table import UNITS
 
 _SIZES = UNITS["time"]

@@ -13,8 +13,7 @@ from typing import Any
 
 from service.measurements.reading import quotas
 from service.measurements.reading.cells.cell import CLOCK, DATE, LARGEST, PERCENT, shift
-from service.measurements.reading.notes import listing
-from service.operation.refusal import Refusal, excerpt
+from service.operation.refusal import Refusal, excerpt, listing
 
 Entries = Iterator[tuple[int, int, object, str]]  # Row, column, value and number format.
 LazySheet = tuple[str, bool, Entries]  # Name, whether it is hidden, and its cells.

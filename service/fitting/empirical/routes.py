@@ -1,0 +1,80 @@
+"""POST /v1/empirical and /v1/empirical/file."""
+
+from service.fitting.empirical.answer import empirical_answer
+from service.fitting.empirical.examples import EXAMPLES, FILE_EXAMPLES
+from service.fitting.empirical.schemas import Confidence, EmpiricalAnswer, EmpiricalRequest, Weighting
+from service.fitting.empirical.views import VIEWS
+from service.fitting.points import by_group, count_points
+from service.measurements.reading.options import ReadOptions
+from service.measurements.reading.reader import read_observations
+from service.measurements.routes import FILE_FIELD
+from service.operation.declaration import Body, Job, Operation, Parts, job_of, json_body
+from service.operation.parsing import validate
+from service.operation.queries import FormatQuery
+from service.operation.schema import Name
+
+# For each constant of each equation in each group, and for each point besides.
+_PER_CONSTANT, _PER_POINT = 0.012, 5e-5
+
+
+class EmpiricalFileQuery(FormatQuery, ReadOptions):
+    weighting: Weighting = "none"
+    """`sd` divides each residual by its standard deviation."""
+    confidence: Confidence = 0.95
+    """The level of the limits [0 to 1]."""
+    models: Name | None = None
+    """Separated by commas, such as `weibull,first_order+plateau`. Default: all."""
+
+
+class _ReadRequest(EmpiricalRequest):
+    notes: list[str]
+
+
+def _cost(request: EmpiricalRequest, _budget: float) -> float:
+    constants = sum(len(equation.all_constants) for equation in request.equations())
+    groups, points = len(by_group(request.observations)), count_points(request.observations)
+    return 0.1 + constants * (_PER_CONSTANT * groups + _PER_POINT * points)
+
+
+def _read_upload(parts: Parts, query: EmpiricalFileQuery) -> Job[_ReadRequest]:
+    reading = read_observations(parts["file"], query)
+    request = {
+        "units": {"time": reading["time_unit"]},
+        "observations": reading["observations"],
+        "weighting": query.weighting,
+        "confidence": query.confidence,
+        "models": query.models.split(",") if query.models else [],
+        "notes": reading["notes"],
+    }
+    return job_of(validate(_ReadRequest, request))
+
+
+def _compute_upload(job: Job[_ReadRequest], budget: float) -> EmpiricalAnswer:
+    return {**empirical_answer(job, budget), "notes": job.request.notes}
+
+
+OPERATION = Operation(
+    path="/v1/empirical",
+    summary="Fit empirical equations, with no capsule",
+    description="Fits the customary release equations to each group, with or without a lag and a plateau, and gives "
+    "their constants with limits, best first; also the mean dissolution time and the dissolution efficiency.",
+    body=json_body(EmpiricalRequest),
+    answer=EmpiricalAnswer,
+    query=FormatQuery,
+    compute=empirical_answer,
+    cost=_cost,
+    examples=EXAMPLES,
+    views=VIEWS,
+)
+FILE_OPERATION = Operation(
+    path="/v1/empirical/file",
+    summary="Fit empirical equations to a laboratory file",
+    description="Reads the file as /v1/observations does, and fits it as /v1/empirical does.",
+    body=Body(_read_upload, uploads={"file": FILE_FIELD}),
+    answer=EmpiricalAnswer,
+    query=EmpiricalFileQuery,
+    compute=_compute_upload,
+    cost=_cost,
+    examples=FILE_EXAMPLES,
+    views=VIEWS,
+)

@@ -1,0 +1,1 @@
+"""Says in plain words where a fit should not be trusted, and what would help."""

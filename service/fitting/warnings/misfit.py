@@ -1,0 +1,122 @@
+"""Says when the model does not describe the data. Each change that it advises has been tried."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+import solver
+from service.capsule.paths import locate
+from service.fitting.groups import Experiment
+from service.fitting.points import Points
+from service.fitting.schemas import (
+    FitParameter,
+    FitRequest,
+)
+from service.fitting.study import Study
+from service.operation import quotas
+from service.operation.answers import Caution
+from service.operation.budget import Meter
+from service.operation.refusal import Refusal
+from solver.analysis import (
+    Fit,
+    mean_residual,
+    pulls_away,
+    screened,
+    shows_misfit,
+)
+from solver.arrays import Floats
+
+# As fractions: residuals too small to matter however systematic, and too large for measuring error.
+_TRIVIAL, _LARGE = 1e-4, 0.05
+# A change helps if it leaves at most this share of the misfit.
+_HELPS = 0.7
+
+
+def about_misfit(
+    study: Study, result: Fit, points: Points, skip: Sequence[Experiment], meter: Meter
+) -> Iterator[Caution]:
+    """Trials are charged to `meter`, and end when it runs out."""
+    poor = []
+    for (experiment, own), scatter in zip(study.points.items(), result.robust.scatters, strict=True):
+        size = mean_residual(study.measured.only(own), result.curve[own])
+        if experiment in skip or size < _TRIVIAL:
+            continue
+        if len(study.points) > 1 and pulls_away(result, study.measured, own, len(study.points)):
+            poor.append((size, experiment, "show that it wants other values of the shared numbers"))
+        elif size > _LARGE:
+            poor.append((size, experiment, "are large for measuring error"))
+        elif shows_misfit(scatter.residuals, len(study.points)):
+            poor.append((size, experiment, "follow a pattern that no error of measurement explains"))
+    if poor:
+        size, experiment, sign = max(poor, key=lambda each: each[0])
+        yield Caution(
+            "poor_fit",
+            f"{experiment.prefix}The model does not describe these data: the residuals ({100 * size:.2g} points RMS) "
+            f"{sign}, so the values and their limits may be wrong. {_advice(study, result, points, meter)}",
+            "/observations",
+        )
+
+
+def _advice(study: Study, result: Fit, points: Points, meter: Meter) -> str:
+    now, left = _misfit(study, result.curve), []
+    changes = dict(_changes(study))
+    for change, request in list(changes.items()):
+        try:
+            left.append((_tried(request, study, points, meter), change))
+        except (Refusal, solver.SolverError):
+            if meter.is_spent():
+                break
+        del changes[change]
+    helpful = [(size, change) for size, change in sorted(left) if size < _HELPS * now]
+    if helpful:
+        nearly_best = (each for each in helpful[:2] if each[0] < 2 * helpful[0][0])
+        return " ".join(f"{change} leaves {100 * size:.2g} points." for size, change in nearly_best)
+    if changes:
+        return f"These were too costly to try here, and may help: {'; '.join(changes).lower()}."
+    return (
+        "No one more parameter mends that. Check the medium, the layers and the sizes; for a lag or two phases, "
+        "/v1/empirical describes the curve with no capsule."
+    )
+
+
+def _changes(study: Study) -> Iterator[tuple[str, FitRequest]]:
+    request, formulation = study.request, study.experiments[0].formulation
+    outermost = f"/layers/{len(formulation.layers) - 1}"
+    paths = ["/burst_fraction", "/trapped_fraction", "/polymer_degradation_rate", f"{outermost}/mass_transfer"]
+    fitted = [entry.path for entry in request.parameters]
+    apart = all(entry.per_group for entry in request.parameters)
+    for path in dict.fromkeys([*paths, "/layers/0/diffusivity", f"{outermost}/diffusivity"]):
+        if path not in fitted and len(fitted) < quotas.PARAMETERS:
+            entries = [*request.parameters, FitParameter(path=path, per_group=apart)]
+            yield (
+                f"Fitting the {locate(formulation, path).label} ({path}) too",
+                request.model_copy(update={"parameters": entries}),
+            )
+    for unknown in study.unknowns if len(study.experiments) > 1 else ():
+        if not unknown.is_own:
+            entries = list(request.parameters)
+            entries[unknown.asked] = entries[unknown.asked].model_copy(update={"per_group": True})
+            yield (
+                f"Setting per_group on the {unknown.parameter.label}",
+                request.model_copy(update={"parameters": entries}),
+            )
+    if request.normalisation == "load":
+        yield (
+            "Setting normalisation to 'fitted', for a load that is not known,",
+            request.model_copy(update={"normalisation": "fitted"}),
+        )
+
+
+def _tried(request: FitRequest, study: Study, points: Points, meter: Meter) -> float:
+    """The misfit that is left."""
+    trial = Study(request, study.experiments, points, meter)
+    # With nearly a parameter for each time, any model fits.
+    times = sum(len(np.unique(study.measured.times[own])) for own in study.points.values())
+    if times < len(trial.space) + 2 or not (minima := screened(trial.objective)):
+        return math.inf
+    return _misfit(trial, trial.objective.model(trial.space.values(minima[0].coordinates[None]))[0])
+
+
+def _misfit(study: Study, curve: Floats) -> float:
+    return max(mean_residual(study.measured.only(own), curve[own]) for own in study.points.values())

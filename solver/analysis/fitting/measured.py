@@ -1,0 +1,77 @@
+"""The points that are fitted, and what is known of where each came from."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats, Mask
+
+Indices = NDArray[np.intp]
+
+
+class Measured(NamedTuple):
+    """One entry of each array for each point. Values are on a scale on which all of the drug is about 1."""
+
+    times: Floats
+    values: Floats
+    weights: Floats
+    # NaN where none is given.
+    sd: Floats
+    # Which curve, counted from 0.
+    curve: Indices
+    # Whether each curve was divided by its last value.
+    by_last: bool = False
+
+    @classmethod
+    def joined(cls, parts: Sequence["Measured"]) -> "Measured":
+        """End to end, as one curve."""
+        times, values, weights, sd = np.hstack([(part.times, part.values, part.weights, part.sd) for part in parts])
+        return cls(times, values, weights, sd, np.zeros(len(times), np.intp))
+
+    def only(self, chosen: Mask | Indices) -> "Measured":
+        curve = np.unique(self.curve[chosen], return_inverse=True)[1]
+        return Measured(
+            self.times[chosen], self.values[chosen], self.weights[chosen], self.sd[chosen], curve, self.by_last
+        )
+
+    def curves(self) -> Iterator[Indices]:
+        """The points of each curve, in the order of their times."""
+        order = np.lexsort((self.times, self.curve))
+        yield from np.split(order, np.flatnonzero(np.diff(self.curve[order])) + 1)
+
+    def count_of_curves(self) -> int:
+        return int(self.curve.max()) + 1
+
+    def lasts(self) -> Indices:
+        """The last point of each curve."""
+        return np.array([points[-1] for points in self.curves()])
+
+    def counted(self) -> Mask:
+        """All but the points that curves were divided by, which any model fits."""
+        counted = np.ones(len(self.times), bool)
+        counted[self.lasts()] = not self.by_last
+        return counted
+
+    def assumed(self) -> Mask:
+        """The points that were more likely written down than measured: 0 at time 0, and a cap at exactly 1."""
+        passes_one = np.bincount(self.curve, self.values > 1 + 1e-12) > 0
+        capped = (np.abs(self.values - 1) <= 1e-12) & ~passes_one[self.curve]
+        result: Mask = capped | ((self.times == 0) & (self.values == 0))
+        return result
+
+
+def mean_curve(measured: Measured) -> tuple[Floats, Floats]:
+    """The times, and the mean of the curves that span each. It starts from 0 unless time 0 was measured.
+
+    A curve that lacks a time within its span is interpolated, or the mean would jump with who is in it.
+    """
+    times = np.union1d(measured.times, 0)
+    total, count = np.zeros((2, len(times)))
+    for points in measured.curves():
+        own, time = np.unique(measured.times[points], return_inverse=True)
+        values = np.bincount(time, measured.values[points]) / np.bincount(time)
+        spanned = (times >= own[0]) & (times <= own[-1])
+        total, count = total + spanned * np.interp(times, own, values), count + spanned
+    return times, total / np.maximum(count, 1)

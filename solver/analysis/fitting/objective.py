@@ -1,0 +1,79 @@
+"""A sum of squares as a function of the coordinates of a search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analysis.space import Model, Space, slopes
+from solver.arrays import Floats, Mask, blocks
+
+_NUDGE = 1e-6
+_RESIDUALS_AT_ONCE = 1_000_000
+# A sum of squares must fall by this share to count as better.
+_BETTER = 1e-7
+
+
+class Point(NamedTuple):
+    squares: float
+    coordinates: Floats
+
+
+class Linearised(NamedTuple):
+    """Near each of some points, the sum of squares is squares + 2 gradient . step + step . normal . step."""
+
+    squares: Floats
+    gradient: Floats
+    normal: Floats
+
+
+class Objective:
+    """Weighted residuals of a model, in the coordinates of `space`."""
+
+    def __init__(self, model: Model, space: Space, measured: Floats, weights: Floats) -> None:
+        self.space, self.weights, self.model, self.measured = space, weights, model, measured
+        self.total_weight = float(weights @ weights)
+        # The solver's own rounding: no fit is better than this, and none counts as better by less.
+        self.noise = 1e-24 * self.total_weight
+
+    def residuals(self, points: Floats) -> Floats:
+        return (self.model(self.space.values(points)) - self.measured) * self.weights
+
+    def squares(self, points: Floats) -> Floats:
+        """Infinite where there is no capsule."""
+        parts = blocks(len(points), len(self.weights), _RESIDUALS_AT_ONCE)
+        squares = np.concatenate([np.sum(self.residuals(points[part]) ** 2, axis=1) for part in parts])
+        return np.where(np.isnan(squares), np.inf, squares)
+
+    def candidates(self) -> Floats:
+        """Points among whose best a search should start."""
+        return self.space.cover(min(64 << len(self.space), 4096))
+
+    def improves(self, squares: float, on: float) -> bool:
+        return squares < on * (1 - _BETTER) - self.noise
+
+    def jacobian(self, point: Floats) -> tuple[Floats, Floats]:
+        """The residuals, and their slopes by central differences: (axis, residual)."""
+        stencil = self.space.stencil(point, range(len(point)))
+        values = self.residuals(stencil)
+        return values[0], slopes(stencil, values)
+
+    def linearised(self, points: Floats, free: Mask) -> Linearised:
+        """By forward differences along the `free` axes of each point. They all ride in one batch."""
+        count, size = points.shape
+        result = Linearised(np.empty(count), np.empty((count, size)), np.empty((count, size, size)))
+        for part in blocks(count, (size + 1) * len(self.weights), _RESIDUALS_AT_ONCE):
+            nudges = np.where(points[part] + _NUDGE < self.space.high, _NUDGE, -_NUDGE) * free[part]
+            residuals, jacobian = self._differences(points[part], nudges)
+            result.squares[part] = np.nan_to_num(np.sum(residuals**2, axis=1), nan=np.inf)
+            result.gradient[part] = (jacobian @ np.nan_to_num(residuals)[..., None])[..., 0]
+            result.normal[part] = jacobian @ jacobian.swapaxes(1, 2)
+        return result
+
+    def _differences(self, points: Floats, nudges: Floats) -> tuple[Floats, Floats]:
+        rows, axes = np.nonzero(nudges)
+        nudged = points[rows]
+        nudged[np.arange(len(rows)), axes] += nudges[rows, axes]
+        values = self.residuals(np.concatenate([points, nudged]))
+        jacobian = np.zeros((*points.shape, values.shape[1]))
+        jacobian[rows, axes] = np.nan_to_num(values[len(points) :] - values[rows]) / nudges[rows, axes, None]
+        return values[: len(points)], jacobian

@@ -1,0 +1,138 @@
+"""The global minimum of a sum of squares: a wide search in batches, then SciPy from its best points."""
+
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from solver.analysis.fitting.descent import Effort, descend
+from solver.analysis.fitting.objective import Objective, Point
+from solver.analysis.space import NoCurve
+from solver.arrays import Floats
+
+_MOST_STEPS = 60
+_MOST_ESCAPES = 5
+_SCREENING_STEPS = 20
+
+
+def local_minima(objective: Objective, guess: Floats) -> list[Point]:
+    """Minima from well-spread starts, the global one first.
+
+    The caller's `guess` counts only if it leads somewhere better, so the answer does not depend on it.
+    """
+    space = objective.space
+    found = screened(objective)
+    guessed = Point(float(objective.squares(guess[None])[0]), guess)
+    if not found and np.isinf(guessed.squares):
+        raise NoCurve("/parameters", "No values within these bounds make a capsule with a release curve.")
+    starts = space.apart(np.array([point.coordinates for point in found or [guessed]]), (space.breadth() + 1) // 2)
+    best = escaped(objective, min((polished(objective, start) for start in starts), key=squares_of))
+    if guessed.squares < 10 * best.squares:
+        (guessed,) = _roughly(objective, guess[None])
+        if objective.improves(guessed.squares, best.squares):
+            best = polished(objective, guessed.coordinates)
+    return [best, *found]
+
+
+def screened(objective: Objective) -> list[Point]:
+    """Rough minima from the best of many points that cover the likely values. Best first."""
+    space = objective.space
+    starts = most_promising(objective, objective.candidates(), 8 * space.breadth())
+    return sorted(_roughly(objective, starts), key=squares_of) if len(starts) else []
+
+
+def quick_minimum(objective: Objective) -> Floats:
+    """For a problem with one basin, whose residuals are cheap and always finite."""
+    points, space = objective.candidates(), objective.space
+    # MINPACK scales its steps by the starting point, so that is moved to 1.
+    origin = points[objective.squares(points).argmin()] - 1
+    offset = scipy.optimize.leastsq(  # type: ignore[call-overload]
+        lambda offset: objective.residuals((origin + offset).clip(space.low, space.high)[None])[0],
+        np.ones(len(space)),
+        ftol=1e-14,
+        full_output=True,
+    )[0]
+    found: Floats = (origin + offset).clip(space.low, space.high)
+    # It knows no bounds, so on one it may stop short.
+    return polished(objective, found).coordinates if np.any((found == space.low) | (found == space.high)) else found
+
+
+def most_promising(objective: Objective, points: Floats, count: int) -> Floats:
+    """The lowest of `points` that are not near one another."""
+    squares = objective.squares(points)
+    return objective.space.apart(points[np.argsort(squares, kind="stable")[: np.isfinite(squares).sum()]], count)
+
+
+def squares_of(point: Point) -> float:
+    return point.squares
+
+
+def _roughly(objective: Objective, starts: Floats) -> list[Point]:
+    effort = Effort(_SCREENING_STEPS, 1e-4 * objective.total_weight, share=1e-3, amount=objective.noise)
+    return descend(objective, starts, objective.space.low, objective.space.high, effort)
+
+
+def polished(objective: Objective, start: Floats) -> Point:
+    """The local minimum, to rounding."""
+    space = objective.space
+    # SciPy sizes its first step by the distance from the origin, so the origin is put near the start.
+    origin = start - 1
+    # Worse than any capsule can do.
+    no_capsule = 1e3 * objective.weights
+
+    @lru_cache(maxsize=1)
+    def linearised(offset: bytes) -> tuple[Floats, Floats]:
+        # The Jacobian's points ride in the same batch, at almost no cost.
+        values, slopes = objective.jacobian(origin + np.frombuffer(offset))
+        return values if np.isfinite(values).all() else no_capsule, slopes.T
+
+    def residuals(offset: Floats) -> Floats:
+        return linearised(offset.tobytes())[0]
+
+    def jacobian(offset: Floats) -> Floats:
+        return linearised(offset.tobytes())[1]
+
+    low, high = space.low - origin, space.high - origin
+    # On a plateau the optimiser divides by a zero gradient, and then stops by itself.
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        found = scipy.optimize.least_squares(
+            residuals,
+            np.clip(1.0, low, high),
+            jac=jacobian,
+            bounds=(low, high),
+            method="dogbox",
+            ftol=1e-12,
+            xtol=1e-10,
+            gtol=1e-15,
+            max_nfev=_MOST_STEPS,
+        )
+    point = np.where(found.active_mask < 0, -np.inf, np.where(found.active_mask > 0, np.inf, origin + found.x))
+    squares = np.inf if np.array_equal(found.fun, no_capsule) else 2 * float(found.cost)
+    return Point(squares, np.clip(point, space.low, space.high))
+
+
+def escaped(objective: Objective, best: Point) -> Point:
+    """Looks along whole axes from `best`: on a plateau there is no gradient to follow."""
+    for _ in range(_MOST_ESCAPES + objective.space.groups.max() + 1):
+        points = objective.space.lines(best.coordinates, range(len(objective.space)))
+        squares = objective.squares(points)
+        if not objective.improves(squares.min(), best.squares):
+            break
+        best = polished(objective, points[squares.argmin()])
+    return best
+
+
+def without_excess(objective: Objective, best: Point, slack: float) -> Point:
+    """`best`, with each value that has run off towards 0 or infinity brought back as far as `slack` allows."""
+    space, level = objective.space, best.squares + slack
+    for axis in np.flatnonzero(space.logarithmic):
+        here = best.coordinates[axis]
+        middle = (space.likely_low[axis] + space.likely_high[axis]) / 2
+        if space.likely_low[axis] < here < space.likely_high[axis] or not space.endless[int(here > middle), axis]:
+            continue
+        points = np.tile(best.coordinates, (int(abs(middle - here)) + 1, 1))
+        points[:, axis] += np.sign(middle - here) * np.arange(len(points))
+        squares = objective.squares(points)
+        last = max(int(np.cumprod(squares <= level).sum()) - 1, 0)
+        best = Point(float(squares[last]), points[last])
+    return best

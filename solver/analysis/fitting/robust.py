@@ -1,0 +1,154 @@
+"""How far estimates scatter when errors are carried from point to point, or vials differ."""
+
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from solver.analysis.fitting.error_model import Errors, Residuals
+from solver.analysis.fitting.measured import Indices, Measured
+from solver.arrays import Floats
+
+# The variance that is carried, as a multiple of that which is not.
+_CARRIED = np.array([0, 0.03, 0.3, 3, 30])
+# SDs from a few vials are noisy, so they count as true only if they lower the deviance by this much.
+_FOR_TRUE_SDS = 4.0
+# A mean with SDs is taken to be of the fewest vials that laboratories use.
+_VIALS = 3
+
+
+class Method(Enum):
+    JACKKNIFE = auto()
+    SANDWICH = auto()
+    # The sandwich, and the vials' differences that the SDs show.
+    SANDWICH_AND_SD = auto()
+    # Too few points were really measured.
+    NONE = auto()
+
+
+class _Source(NamedTuple):
+    """One source of scatter."""
+
+    # The covariance of linear functions of the weighted errors, one to a row.
+    covariance: Callable[[Floats], Floats]
+    freedom: float
+
+
+class Scatter:
+    """The errors of one group of replicates.
+
+    Attributes:
+        chance: of residuals this dependent if errors are independent; 1 if the jackknife is to say.
+    """
+
+    def __init__(self, measured: Measured, fitted: Floats, basis: Floats) -> None:
+        """`basis` is orthonormal over all that is fitted, and spans what the parameters do to the weighted curve."""
+        self._sources: list[_Source] = []
+        self._of_two: _Source | None = None
+        self.chance = 1.0
+        self.residuals = Residuals(measured, fitted, basis / measured.weights)
+        curves = measured.count_of_curves()
+        self.method = Method.JACKKNIFE if curves >= 3 else Method.SANDWICH
+        if not self.residuals.freedom:
+            self.method = Method.NONE
+        elif curves >= 3:
+            self._sources.append(_jackknife(measured, fitted, basis))
+        else:
+            self._sandwich(measured, fitted)
+            # Two vials give a spread on 1 degree of freedom. It is used only where it is the wider, so it gets 2.
+            self._of_two = _jackknife(measured, fitted, basis)._replace(freedom=2) if curves == 2 else None
+
+    def variances(self, functions: Floats, mix: Floats) -> tuple[Floats, Floats]:
+        """Of each row of `mix @ functions`; and the sum of its parts squared, each over its degrees of freedom."""
+
+        def of(source: _Source) -> Floats:
+            variance: Floats = np.sum(mix @ source.covariance(functions) * mix, axis=1).clip(0)
+            return np.array([variance, variance**2 / source.freedom])
+
+        both = sum(map(of, self._sources), np.zeros((2, len(mix))))
+        if self._of_two:
+            between = of(self._of_two)
+            both = np.where(between[0] > both[0], between, both)
+        return both[0], both[1]
+
+    def _sandwich(self, measured: Measured, fitted: Floats) -> None:
+        """The mix of independent and carried errors is chosen by restricted likelihood."""
+        residuals, weights = self.residuals, measured.weights
+        carried = _CARRIED * residuals.carried_unit()
+        sizes = [np.ones(len(weights))] + [1 / weights / np.sqrt(np.mean(weights**-2.0))] * bool(np.ptp(weights))
+        independent = np.array([residuals.errors.independent(each) for each in sizes])
+        deviances, multiples = residuals.deviances(
+            independent[:, None] + carried[:, None, None] * residuals.errors.carried()
+        )
+        deviances[1:] += _FOR_TRUE_SDS
+        best = np.unravel_index(deviances.argmin(), deviances.shape)
+        # The mix cannot be negative, which halves the chance.
+        self.chance = float(scipy.special.chdtrc(1, deviances[:, 0].min() - deviances[best])) / 2
+        variance = float(multiples[best])
+
+        def covariance(functions: Floats) -> Floats:
+            errors = Errors(measured, fitted, functions * weights)
+            mixed: Floats = errors.independent(sizes[best[0]]) + carried[best[1]] * errors.carried()
+            return variance * mixed
+
+        self._sources.append(_Source(covariance, residuals.freedom))
+        self._add_what_sds_show(measured, fitted, float(multiples[0, 0]))
+
+    def _add_what_sds_show(self, measured: Measured, fitted: Floats, variance: float) -> None:
+        """SDs far above the scatter about the curve are of vials that differ throughout."""
+        real = measured.counted() & ~measured.assumed()
+        of_mean = np.nan_to_num(measured.sd) ** 2 / _VIALS * real
+        typical = of_mean.sum() / real.sum()
+        chance = float(scipy.special.fdtrc((_VIALS - 1) * real.sum(), self.residuals.freedom, typical / variance))
+        if not chance < 0.05:
+            return
+        shape = np.sqrt(of_mean * (1 - variance / typical))
+        # The SDs are of the curves as they are given, after any division.
+        as_given = measured._replace(by_last=False)
+        self._sources.append(
+            _Source(lambda functions: Errors(as_given, fitted, functions * measured.weights).by_vial(shape), _VIALS - 1)
+        )
+        self.method, self.chance = Method.SANDWICH_AND_SD, min(self.chance, chance)
+
+
+class Robust:
+    """The scatter of estimates from one or more groups, whose errors are independent of one another."""
+
+    def __init__(self, measured: Measured, fitted: Floats, basis: Floats, groups: Sequence[Indices]) -> None:
+        self._groups = groups
+        self.scatters = [Scatter(measured.only(points), fitted[points], basis[:, points]) for points in groups]
+
+    def variances(self, functions: Floats, mix: Floats | None = None) -> tuple[Floats, Floats]:
+        """Of each row of `mix @ functions` of the weighted errors, and its degrees of freedom (Satterthwaite's)."""
+        mix = np.eye(len(functions)) if mix is None else mix
+        parts = zip(self.scatters, self._groups, strict=True)
+        variances, unsure = np.sum([scatter.variances(functions[:, points], mix) for scatter, points in parts], axis=0)
+        return variances, np.divide(variances**2, unsure, out=np.ones_like(unsure), where=unsure > 0)
+
+    def half_widths(self, confidence: float, functions: Floats, mix: Floats | None = None) -> Floats:
+        variances, freedom = self.variances(functions, mix)
+        widths: Floats = np.sqrt(variances * scipy.special.fdtri(1, freedom, confidence))
+        return widths
+
+    def is_known(self) -> bool:
+        return any(scatter.method is not Method.NONE for scatter in self.scatters)
+
+
+def _jackknife(measured: Measured, fitted: Floats, basis: Floats) -> _Source:
+    """Leaves out one whole curve at a time, and refits by one Gauss-Newton step. It assumes nothing of the errors."""
+    unseen, curves = (measured.values - fitted) * measured.weights, list(measured.curves())
+    basis = basis[np.abs(basis).max(axis=1) > 0]
+    for points in curves:
+        own = basis[:, points]
+        others = (1 + 1e-9) * np.eye(len(own)) - own @ own.T
+        unseen[points] += np.linalg.solve(others, own @ unseen[points]) @ own
+
+    def covariance(functions: Floats) -> Floats:
+        shifts = np.array([functions[:, points] @ unseen[points] for points in curves])
+        shifts -= shifts.mean(axis=0)
+        result: Floats = shifts.T @ shifts * (1 - 1 / len(curves))
+        return result
+
+    return _Source(covariance, len(curves) - 1)

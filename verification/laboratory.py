@@ -1,0 +1,99 @@
+"""Release curves as laboratories make them, from Crank's series, and how often a fit's limits hold the truth."""
+
+from collections.abc import Callable
+from statistics import median
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from verification.harness import Client, codes
+from verification.reference import closed_forms
+
+DAYS = np.array([0.25, 1, 2, 4, 7, 10, 14, 21, 28, 42, 56])
+DIFFUSIVITY, BURST = 4e-13, 0.08
+BEAD = {
+    "units": {"length": "um", "time": "d", "diffusivity": "cm2/s"},
+    "layers": [{"outer_radius": 25, "diffusivity": 1e-12, "initial_concentration": 1}],
+    "medium": {"kind": "sink"},
+    "parameters": [{"path": "/layers/0/diffusivity"}, {"path": "/burst_fraction"}],
+}
+
+
+def bead(diffusivity: float = DIFFUSIVITY, burst: float = BURST, radius: float = 25, days: Floats = DAYS) -> Floats:
+    """In the units of `BEAD`."""
+    return burst + (1 - burst) * closed_forms.sink_release(diffusivity * 86400 * days / (1e-4 * radius) ** 2)
+
+
+def _independent(generator: np.random.Generator) -> Floats:
+    return bead() + generator.normal(0, 0.02, len(DAYS))
+
+
+def _all_replaced(generator: np.random.Generator) -> Floats:
+    portions = np.diff(bead(), prepend=0)
+    return np.cumsum(portions * generator.normal(1, 0.08, len(DAYS)) + generator.normal(0, 0.002, len(DAYS)))
+
+
+def _tenth_replaced(generator: np.random.Generator) -> Floats:
+    in_vessel = [0.0]
+    for portion in np.diff(bead(), prepend=0):
+        in_vessel.append(0.9 * in_vessel[-1] + portion)
+    assayed = in_vessel[1:] * generator.normal(1, 0.03, len(DAYS))
+    return assayed + 0.1 * (np.cumsum(assayed) - assayed)
+
+
+def _vials_differ(generator: np.random.Generator) -> Floats:
+    curve = bead(DIFFUSIVITY * np.exp(generator.normal(0, 0.12))) * generator.normal(1, 0.03)
+    return curve + generator.normal(0, 0.007, len(DAYS))
+
+
+ERRORS: dict[str, Callable[[np.random.Generator], Floats]] = {
+    "independent": _independent,
+    "all replaced": _all_replaced,
+    "a tenth replaced": _tenth_replaced,
+    "vials differ": _vials_differ,
+}
+
+
+def observed(curve: Floats, days: Floats = DAYS, **more: Any) -> dict[str, Any]:
+    return {"times": days.tolist(), "released_fraction": curve.tolist(), **more}
+
+
+def _request(curves: Floats, given: str) -> dict[str, Any]:
+    if given == "mean and SD":
+        mean = observed(curves.mean(axis=0), sd=curves.std(axis=0, ddof=1).tolist())
+        return BEAD | {"observations": [mean], "weighting": "sd"}
+    if given == "divided by day 28":
+        divided = [observed(curve[:9] / curve[8], DAYS[:9]) for curve in curves]
+        return BEAD | {"observations": divided, "normalisation": "last_point"}
+    return BEAD | {"observations": list(map(observed, curves))}
+
+
+class Coverage(NamedTuple):
+    """Shares of the fits."""
+
+    plain: float
+    robust: float
+    # The median ratio of the two widths, in logarithms.
+    widening: float
+    # With a warning that blames the model or the curves, though both are right.
+    blamed: float
+    too_narrow: float
+
+
+def coverage_of(errors: str, vials: int, given: str, fits: int) -> Coverage:
+    """Of the 95 % limits on the diffusivity."""
+    client, generator, rows = Client(), np.random.default_rng([vials, len(errors), len(given)]), []
+    for _ in range(fits):
+        answer = client.answer("/v1/fit", _request(np.array([ERRORS[errors](generator) for _ in range(vials)]), given))
+        found, warned = answer["parameters"][0], codes(answer)
+        plain, robust = (
+            np.log([found[f"{kind}lower"] or 1e-30, found[f"{kind}upper"] or 1e3]) - np.log(DIFFUSIVITY)
+            for kind in ("", "robust_")
+        )
+        blamed = bool(warned & {"poor_fit", "curves_differ", "falling_curve"})
+        rows.append(
+            (plain.prod() < 0, robust.prod() < 0, np.ptp(robust) / np.ptp(plain), blamed, "limits_too_narrow" in warned)
+        )
+    plain, robust, widenings, blamed, too_narrow = np.array(rows).T
+    return Coverage(plain.mean(), robust.mean(), median(widenings), blamed.mean(), too_narrow.mean())
