@@ -19,9 +19,18 @@ _REQUEST_COMMANDS = {
     "fit": "parameters fitted to measurements",
     "design": "a formulation that meets a specification",
     "uncertainty": "what variability does to release",
+    "cumulative": "release from raw readings",
+    "empirical": "empirical equations fitted to measurements",
     "similarity": "f1 and f2 of two batches",
 }
 _READING_OPTIONS = tuple(ReadOptions.model_fields)
+# By command: the query parameters of its route for a file.
+_FILE_OPTIONS = {
+    "observations": _READING_OPTIONS,
+    "fit": _READING_OPTIONS,
+    "empirical": (*_READING_OPTIONS, "weighting", "confidence", "models"),
+}
+_DATA = "a CSV, TSV or workbook of measurements"
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -41,7 +50,7 @@ def main(arguments: list[str] | None = None) -> int:
         _answer(options, settings)
     except Refusal as refusal:
         for pointer, detail in refusal.faults:
-            where = _flag(pointer[1:]) if pointer[1:] in _READING_OPTIONS else pointer
+            where = _flag(pointer[1:]) if pointer[1:] in _FILE_OPTIONS.get(options["command"], ()) else pointer
             print(f"spherelease: {where + ': ' if where else ''}{detail}", file=sys.stderr)
         return 1
     except OSError as error:
@@ -58,14 +67,19 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
     serve.add_argument("--port", type=int, help="(default: 8000)")
     serve.add_argument("--workers", type=int, help="processes; one for each core (default: 1)")
-    for name, gives in _REQUEST_COMMANDS.items():
+    for name, gives in ({"observations": "the curves in a file"} | _REQUEST_COMMANDS).items():
         command = commands.add_parser(name, help=gives, description=f"Prints what POST /v1/{name} answers: {gives}.")
-        command.add_argument("request", metavar="REQUEST.json", help="the request; - for standard input")
+        metavar, holds = {
+            "observations": ("DATA", _DATA),
+            "empirical": ("REQUEST.json|DATA", f"the request, or {_DATA}"),
+        }.get(name, ("REQUEST.json", "the request"))
+        command.add_argument("request", metavar=metavar, help=f"{holds}; - for standard input")
         command.add_argument("--output", type=Path, metavar="FILE", help="write a .json, .csv, .svg or .png file")
         if name == "fit":
-            command.add_argument("data", nargs="?", metavar="DATA", help="a CSV, TSV or Excel file of measurements")
-            for option in _READING_OPTIONS:
-                command.add_argument(_flag(option), help=f"as the query parameter {option}")
+            command.add_argument("data", nargs="?", metavar="DATA", help=_DATA)
+        for option in _FILE_OPTIONS.get(name, ()):
+            about = ReadOptions.model_fields[option].description if option in _READING_OPTIONS else None
+            command.add_argument(_flag(option), help=(about or f"as the query parameter {option}").replace("%", "%%"))
     return parser
 
 
@@ -78,11 +92,18 @@ def _answer(options: dict[str, Any], settings: Settings) -> None:
     name, parts = options["command"], {"body": request}
     if options.get("data"):
         name, parts = "fit_file", {"spec": request, "file": _read(options["data"])}
+    elif name == "observations":
+        parts = {"file": request}
+    elif name == "empirical" and not request.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+        name, parts = "empirical_file", {"file": request}
     operation = next(operation for operation in OPERATIONS if operation.name == name)
     form = output.suffix.lower().removeprefix(".") if output else "json"
     if form not in MEDIA_TYPES:
         raise Refusal.at("", f"End the name after --output in one of: .{', .'.join(MEDIA_TYPES)}.")
-    query = validate(operation.query, {key: options[key] for key in _READING_OPTIONS if options.get(key)})
+    flags = {key: options[key] for key in _FILE_OPTIONS.get(options["command"], ()) if options[key]}
+    if flags and "file" not in parts:
+        raise Refusal.at(f"/{next(iter(flags))}", "This is for a file of measurements. Give one, or leave this out.")
+    query = validate(operation.query, flags)
     job = operation.body.read(parts, query)
     operation.admit(job, form, settings.work_budget)
     reply = operation.reply(job, form, settings.work_budget)

@@ -18,6 +18,7 @@ OPERATIONS: tuple[AnyOperation, ...] = (
     profiles.OPERATION,
     batch.OPERATION,
     measurements.OPERATION,
+    measurements.CUMULATIVE_OPERATION,
     fitting.OPERATION,
     fitting.FILE_OPERATION,
     empirical.OPERATION,

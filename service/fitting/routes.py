@@ -1,5 +1,7 @@
 """POST /v1/fit and /v1/fit/file."""
 
+from pydantic import Field
+
 from service.capsule.cost import search_cost
 from service.capsule.media import sampling_times
 from service.fitting.answer import fit_answer
@@ -7,9 +9,9 @@ from service.fitting.examples import EXAMPLES, FILE_EXAMPLES
 from service.fitting.points import count_points
 from service.fitting.schemas import FitAnswer, FitRequest, FitSpec, Group
 from service.fitting.views import VIEWS
-from service.measurements.reading.options import ReadOptions
-from service.measurements.reading.reader import read_observations
-from service.measurements.routes import FILE_FIELD
+from service.measurements.routes import FileQuery
+from service.measurements.upload import FILE_FIELD, read_upload, require_likely
+from service.operation.answers import Caution
 from service.operation.budget import answer_cost
 from service.operation.declaration import Body, Job, Operation, Parts, job_of, json_body
 from service.operation.encoding import to_json
@@ -19,12 +21,9 @@ from service.operation.refusal import Refusal
 from service.operation.unit_table import UNITS
 
 
-class FitFileQuery(FormatQuery, ReadOptions):
-    pass
-
-
 class _ReadFit(FitRequest):
     notes: list[str]
+    warnings: list[Caution] = Field(exclude=True)
 
 
 def _cost(request: FitRequest, _budget: float) -> float:
@@ -35,12 +34,15 @@ def _cost(request: FitRequest, _budget: float) -> float:
     return search_cost(request, times, len(request.parameters)) + answer_cost(60 * points, "/observations")
 
 
-def _read_upload(parts: Parts, query: FitFileQuery) -> Job[_ReadFit]:
+def _read_upload(parts: Parts, query: FileQuery) -> Job[_ReadFit]:
     try:
         document = parse_json(parts["spec"])
     except Refusal as refusal:
         raise Refusal.at("/spec", refusal.faults[0].detail, refusal.status) from None
-    spec, reading = validate(FitSpec, document), read_observations(parts["file"], query)
+    spec = validate(FitSpec, document)
+    reading, warnings = upload = read_upload(parts, query, any_unit=spec.normalisation == "fitted")
+    if spec.normalisation != "fitted":
+        require_likely(upload)
     observations, notes, file_unit = reading["observations"], reading["notes"], reading["time_unit"]
     if "time" not in spec.units.model_fields_set and any(map(_holds_times, spec.groups)):
         raise Refusal.at("/units/time", "A group's `set` holds sampling times. Give their unit here, such as 'h'.")
@@ -52,8 +54,11 @@ def _read_upload(parts: Parts, query: FitFileQuery) -> Job[_ReadFit]:
         for each in observations:
             each["times"] = [time * UNITS["time"][file_unit] / spec.units.si.time for time in each["times"]]
     return job_of(
-        validate(_ReadFit, {**spec.model_dump(exclude_none=True), "observations": observations, "notes": notes})
-    )
+        validate(
+            _ReadFit,
+            {**spec.model_dump(exclude_none=True), "observations": observations, "notes": notes, "warnings": warnings},
+        )
+    )._replace(variant=repr(warnings))
 
 
 def _holds_times(group: Group) -> bool:
@@ -61,7 +66,8 @@ def _holds_times(group: Group) -> bool:
 
 
 def _compute_upload(job: Job[_ReadFit], budget: float) -> FitAnswer:
-    return {**fit_answer(job, budget), "notes": job.request.notes}
+    answer = fit_answer(job, budget)
+    return {**answer, "warnings": job.request.warnings + answer["warnings"], "notes": job.request.notes}
 
 
 OPERATION = Operation(
@@ -88,7 +94,7 @@ FILE_OPERATION = Operation(
         {"file": FILE_FIELD, "spec": "A request to /v1/fit without `observations`, as JSON text or a file."},
     ),
     answer=FitAnswer,
-    query=FitFileQuery,
+    query=FileQuery,
     compute=_compute_upload,
     cost=_cost,
     examples=FILE_EXAMPLES,

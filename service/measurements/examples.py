@@ -20,4 +20,53 @@ REPLICATES = [
 _TABLE = "Time (d),Vial 1 (%),Vial 2 (%),Vial 3 (%)\n" + "".join(
     ",".join(map(str, row)) + "\n" for row in zip(_MEASURED_TIMES, *_MEASURED, strict=True)
 )
-EXAMPLES: Examples = {"triplicates": ("Three vials, in percent", _TABLE)}
+# Made up too: 15 and 40 um spheres of that diffusivity and burst, in vials whose load and diffusivity differ a little.
+_ABSORBANCES = {
+    "small vial 1": [0.321, 0.478, 0.555, 0.678, 0.752, 0.771, 0.747, 0.743, 0.689, 0.64, 0.569],
+    "small vial 2": [0.324, 0.466, 0.576, 0.677, 0.748, 0.759, 0.748, 0.732, 0.672, 0.624, 0.541],
+    "small vial 3": [0.318, 0.464, 0.566, 0.681, 0.743, 0.776, 0.759, 0.743, 0.687, 0.613, 0.554],
+    "large vial 1": [0.188, 0.248, 0.288, 0.346, 0.403, 0.433, 0.463, 0.527, 0.534, 0.589, 0.611],
+    "large vial 2": [0.182, 0.246, 0.279, 0.346, 0.394, 0.424, 0.456, 0.505, 0.531, 0.579, 0.594],
+    "large vial 3": [0.186, 0.244, 0.283, 0.354, 0.401, 0.424, 0.469, 0.506, 0.537, 0.577, 0.596],
+}
+_ABSORBANCE_TABLE = "Absorbance at 276 nm\n" + "".join(
+    ",".join(map(str, row)) + "\n"
+    for row in [("Time (d)", *_ABSORBANCES), *zip(_MEASURED_TIMES, *_ABSORBANCES.values(), strict=True)]
+)
+EXAMPLES: Examples = {
+    "triplicates": ("Three vials, in percent", _TABLE),
+    "absorbances": (
+        "Absorbances of two sizes. Set: reading signal, slope 0.012, intercept 0.004, reading_unit ug/mL, "
+        "dose 2 mg, volume 20 mL, sample_volume 2 mL",
+        _ABSORBANCE_TABLE,
+    ),
+}
+CUMULATIVE_EXAMPLES: Examples = {
+    "absorbances": (
+        "Absorbances, with a tenth of the liquid replaced at each reading",
+        {
+            "units": {"time": "d"},
+            "assay": {
+                "reading": "signal",
+                "slope": 0.012,
+                "intercept": 0.004,
+                "reading_unit": "ug/mL",
+                "dose": "2 mg",
+                "volume": "20 mL",
+                "sample_volume": "2 mL",
+            },
+            "readings": [
+                {"name": name, "group": name.split()[0], "times": _MEASURED_TIMES, "values": values}
+                for name, values in _ABSORBANCES.items()
+            ],
+        },
+    ),
+    "portions": (
+        "Amounts, with all the liquid changed at each reading",
+        {
+            "units": {"time": "d"},
+            "assay": {"reading": "amount", "reading_unit": "ug", "dose": "2 mg"},
+            "readings": [{"times": [1, 3, 7, 14, 28], "values": [410, 275, 310, 330, 365]}],
+        },
+    ),
+}

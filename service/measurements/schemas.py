@@ -4,13 +4,15 @@ from typing import Annotated, NotRequired, Self
 
 from pydantic import Field, model_validator
 
+from service.measurements.assay.schemas import Assay
 from service.operation import quotas
 from service.operation.answers import Envelope, Part, written_as
 from service.operation.refusal import Refusal
 from service.operation.schema import Name, NonNegative, Real, Schema, up_to
+from service.operation.units import Units
 
 # Measurements scatter past 0 and 1, but not this far unless they are percentages.
-_LARGEST_FRACTION = 3
+LARGEST_FRACTION = 3
 
 
 class Observation(Schema):
@@ -42,12 +44,42 @@ def require_fractions(observations: list[Observation], listed_at: str, otherwise
     """`otherwise` says what to do with values that are neither fractions nor percentages."""
     for index, observation in enumerate(observations):
         for name, values in (("released_fraction", observation.released_fraction), ("sd", observation.sd or [0])):
-            if (largest := max(map(abs, values))) > _LARGEST_FRACTION:
+            if (largest := max(map(abs, values))) > LARGEST_FRACTION:
                 detail = (
                     f"{name} reaches {largest:.3g}, so it is no fraction.{otherwise} If it is in "
                     "percent, divide it by 100."
                 )
                 raise Refusal.at(f"{listed_at}/{index}", detail)
+
+
+class RawCurve(Schema):
+    """What was read from one vessel."""
+
+    name: Name | None = None
+    """Free text, echoed."""
+    group: Name | None = None
+    """One formulation under one condition; echoed."""
+    times: Annotated[list[NonNegative], up_to(quotas.GRID_POINTS)]
+    """Of the readings [time unit]."""
+    values: Annotated[list[Real | None], up_to(quotas.GRID_POINTS)]
+    """One for each time. Null is a sample whose reading was lost [reading_unit, or a signal]."""
+
+    @model_validator(mode="after")
+    def _one_for_each(self) -> Self:
+        if len(self.values) != len(self.times):
+            raise ValueError(f"There are {len(self.times)} times but {len(self.values)} values. Give one for each.")
+        return self
+
+
+class CumulativeRequest(Schema):
+    """Raw readings, and their assay."""
+
+    units: Units = Field(default_factory=Units)
+    """Only `time` matters here. Default: seconds."""
+    assay: Assay
+    """The same for all curves."""
+    readings: Annotated[list[RawCurve], Field(min_length=1, max_length=quotas.OBSERVATIONS)]
+    """One for each vessel."""
 
 
 class ReadObservation(Part):
@@ -66,8 +98,8 @@ class Reading(Part):
     observations: list[Annotated[ReadObservation, written_as(Observation)]]
     """One for each curve."""
     notes: list[str]
-    """How the file was read, and what was skipped."""
+    """How the file or the readings were taken, and what was skipped."""
 
 
 class ObservationsAnswer(Envelope, Reading):
-    """What a file holds, ready for /v1/fit or /v1/similarity."""
+    """Release curves, ready for /v1/fit, /v1/empirical or /v1/similarity."""

@@ -161,11 +161,11 @@ def files() -> Iterator[tuple[str, str]]:
     """The name and text of each file that is kept in openapi/."""
     yield "openapi.json", json.dumps(document(), indent=1, ensure_ascii=False) + "\n"
     for operation in OPERATIONS:
-        name, (_, example) = next(iter(operation.examples.items()))
-        if isinstance(example, str):
-            yield f"examples/{operation.name}-{name}.csv", example
-        else:
-            yield f"examples/{operation.name}-{name}.json", json.dumps(example, indent=2) + "\n"
+        for index, (name, (_, example)) in enumerate(operation.examples.items()):
+            if isinstance(example, str):
+                yield f"examples/{operation.name}-{name}.csv", example
+            elif not index:
+                yield f"examples/{operation.name}-{name}.json", json.dumps(example, indent=2) + "\n"
 
 
 if __name__ == "__main__":

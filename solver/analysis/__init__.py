@@ -4,6 +4,7 @@ The names below are offered to the service. Modules here import only `scipy` its
 then load on first use.
 """
 
+from solver.analysis.assay import Vessel, from_concentrations, from_portions
 from solver.analysis.design import Windows, best_design
 from solver.analysis.empirical.equations import CLASSIC, EARLY_POWER_LAW, EQUATIONS, Equation
 from solver.analysis.empirical.fits import EmpiricalFit, full_fit, points_for, quick_fit
@@ -48,6 +49,7 @@ __all__ = [
     "Space",
     "Term",
     "Variability",
+    "Vessel",
     "Windows",
     "best_design",
     "corrected_factors",
@@ -55,6 +57,8 @@ __all__ = [
     "draw",
     "expected_intervals",
     "fit",
+    "from_concentrations",
+    "from_portions",
     "full_fit",
     "goodness",
     "largest_fall",

@@ -1,13 +1,15 @@
 """POST /v1/empirical and /v1/empirical/file."""
 
+from pydantic import Field
+
 from service.fitting.empirical.answer import empirical_answer
 from service.fitting.empirical.examples import EXAMPLES, FILE_EXAMPLES
 from service.fitting.empirical.schemas import Confidence, EmpiricalAnswer, EmpiricalRequest, Weighting
 from service.fitting.empirical.views import VIEWS
 from service.fitting.points import by_group, count_points
-from service.measurements.reading.options import ReadOptions
-from service.measurements.reading.reader import read_observations
-from service.measurements.routes import FILE_FIELD
+from service.measurements.routes import FileQuery
+from service.measurements.upload import FILE_FIELD, read_upload, require_likely
+from service.operation.answers import Caution
 from service.operation.declaration import Body, Job, Operation, Parts, job_of, json_body
 from service.operation.parsing import validate
 from service.operation.queries import FormatQuery
@@ -17,7 +19,7 @@ from service.operation.schema import Name
 _PER_CONSTANT, _PER_POINT = 0.012, 5e-5
 
 
-class EmpiricalFileQuery(FormatQuery, ReadOptions):
+class EmpiricalFileQuery(FileQuery):
     weighting: Weighting = "none"
     """`sd` divides each residual by its standard deviation."""
     confidence: Confidence = 0.95
@@ -28,6 +30,7 @@ class EmpiricalFileQuery(FormatQuery, ReadOptions):
 
 class _ReadRequest(EmpiricalRequest):
     notes: list[str]
+    warnings: list[Caution] = Field(exclude=True)
 
 
 def _cost(request: EmpiricalRequest, _budget: float) -> float:
@@ -37,7 +40,8 @@ def _cost(request: EmpiricalRequest, _budget: float) -> float:
 
 
 def _read_upload(parts: Parts, query: EmpiricalFileQuery) -> Job[_ReadRequest]:
-    reading = read_observations(parts["file"], query)
+    reading, warnings = upload = read_upload(parts, query)
+    require_likely(upload)
     request = {
         "units": {"time": reading["time_unit"]},
         "observations": reading["observations"],
@@ -45,12 +49,14 @@ def _read_upload(parts: Parts, query: EmpiricalFileQuery) -> Job[_ReadRequest]:
         "confidence": query.confidence,
         "models": query.models.split(",") if query.models else [],
         "notes": reading["notes"],
+        "warnings": warnings,
     }
-    return job_of(validate(_ReadRequest, request))
+    return job_of(validate(_ReadRequest, request))._replace(variant=repr(warnings))
 
 
 def _compute_upload(job: Job[_ReadRequest], budget: float) -> EmpiricalAnswer:
-    return {**empirical_answer(job, budget), "notes": job.request.notes}
+    answer = empirical_answer(job, budget)
+    return {**answer, "warnings": job.request.warnings + answer["warnings"], "notes": job.request.notes}
 
 
 OPERATION = Operation(

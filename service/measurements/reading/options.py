@@ -2,11 +2,12 @@
 
 from typing import Literal
 
+from service.measurements.assay.schemas import AssayOptions
 from service.operation.schema import Name, Schema
 from service.operation.units import TimeUnit
 
 
-class ReadOptions(Schema):
+class _Layout(Schema):
     time_unit: TimeUnit | None = None
     """The unit of the file's times, if the file does not say."""
     scale: Literal["percent", "fraction"] | None = None
@@ -17,3 +18,13 @@ class ReadOptions(Schema):
     """The header or letter of the column of times."""
     columns: Name | None = None
     """The headers or letters of the columns of release, such as `H,I,J`."""
+    group_by: Name | None = None
+    """The headers or letters of the columns that say which group a row is of, or `curve` for a group each."""
+    curves: Name | None = None
+    """The names of the curves or the groups to keep, separated by commas."""
+
+
+class ReadOptions(AssayOptions, _Layout):
+    def has_assay(self) -> bool:
+        # Forms and generated clients send the fields that have a default, whatever the file.
+        return bool(self.model_dump(include=set(AssayOptions.model_fields), exclude_defaults=True))

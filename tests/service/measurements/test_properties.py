@@ -8,6 +8,7 @@ import pytest
 from service.measurements.reading import quotas
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.reader import read_observations
+from service.operation.parsing import validate
 from service.operation.problem import problem_of
 from service.operation.refusal import Refusal
 
@@ -76,7 +77,7 @@ def check_any_file(seed: int) -> None:
     rng = random.Random(seed)
     query = {name: rng.choice(values) for name, values in QUERIES.items() if rng.random() < 0.2}
     try:
-        answer = read_observations(mangled_table(rng), ReadOptions(**query))
+        answer = read_observations(mangled_table(rng), validate(ReadOptions, query))
     except Refusal as refusal:
         answer = {"problem": problem_of(refusal), "observations": None}
     json.dumps(answer, allow_nan=False, ensure_ascii=False).encode()

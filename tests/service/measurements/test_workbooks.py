@@ -136,3 +136,53 @@ def test_a_workbook_that_takes_too_long_is_refused(monkeypatch: pytest.MonkeyPat
 @both_formats
 def test_a_damaged_workbook_is_unreadable(write: Writer) -> None:
     assert refusal(write({"Data": PLAIN})[:700]).status == 400
+
+
+def ods(*sheets: str) -> bytes:
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "style")
+    )
+    hidden = '<style:style style:name="h"><style:table-properties table:display="false"/></style:style>'
+    body = f"<office:body><office:spreadsheet>{''.join(sheets)}</office:spreadsheet></office:body>"
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("content.xml", f"<office:document-content {spaces}>{hidden}{body}</office:document-content>")
+    return saved.getvalue()
+
+
+def ods_sheet(name: str, *rows: list[str], style: str = "") -> str:
+    blank = '<table:table-cell table:number-columns-repeated="16000"/>'
+    lines = "".join(f"<table:table-row>{''.join(row)}{blank}</table:table-row>" for row in rows)
+    rest = f'<table:table-row table:number-rows-repeated="1048000">{blank}</table:table-row>'
+    return f'<table:table table:name="{name}" table:style-name="{style}">{lines}{rest}</table:table>'
+
+
+def ods_cell(shown: str, kind: str = "string", more: str = "") -> str:
+    return f'<table:table-cell office:value-type="{kind}" {more}><text:p>{shown}</text:p></table:table-cell>'
+
+
+def test_an_open_document_workbook_is_read_as_it_is_shown() -> None:
+    header = [ods_cell("Time"), ods_cell("Vial<text:s/><text:span>A</text:span>"), ods_cell("Vial B")]
+    rows = [
+        [
+            ods_cell("", "time", f'office:time-value="PT{hours:02}H30M00S"'),
+            ods_cell("", "percentage", f'office:value="{hours / 100}" table:number-columns-repeated="2"'),
+        ]
+        for hours in (0, 1, 26)
+    ]
+    failed = [ods_cell("", "time", 'office:time-value="PT30H00M00S"'), ods_cell("#DIV/0!", "float", 'office:value="0"')]
+    answer = read_observations(
+        ods(ods_sheet("a", header, *rows, failed), ods_sheet("old", header, *rows, style="h")), ReadOptions()
+    )
+    assert answer["observations"] == [
+        {"name": name, "times": [0.5, 1.5, 26.5], "released_fraction": [0, 0.01, 0.26]} for name in ("Vial A", "Vial B")
+    ]
+
+
+def test_a_cell_repeated_without_end_is_refused() -> None:
+    with pytest.raises(Refusal, match="filled cells"):
+        read_observations(
+            ods(ods_sheet("a", [ods_cell("1", more='table:number-columns-repeated="999999999"')])), ReadOptions()
+        )

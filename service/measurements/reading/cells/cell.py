@@ -17,8 +17,8 @@ LARGEST = 1e100  # Keeps every sum and conversion finite.
 
 _NUMBER = r"[+-]?(?:[0-9]{1,3}(?:[ '.,][0-9]{3})+(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?"
 _QUANTITY = re.compile(
-    r"(?:t ?= ?|t[._]|(?P<before>[^\W\d_]{3,}|±) ?)?"
-    rf"(?P<value>{_NUMBER}) ?(?P<after>%|[^\W\d_]+(?:/\w+)?)?\.?"
+    r"(?:t ?= ?|t[._]|(?P<before>[^\W\d_]{3,}|±)(?: |[-_](?=[0-9]))?|第)?"
+    rf"(?P<value>{_NUMBER})(?: |[-_](?=[^\W\d_]))?(?P<after>%|[^\W\d_]+(?:/\w+)?)?\.?"
     rf"(?: ?± ?(?P<spread>{_NUMBER})| \((?P<bracketed>{_NUMBER}) ?%?\))? ?(?P<last>%)?[*†‡]*"
 )
 _CLOCK = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?(?: ?h)?")

@@ -1,17 +1,21 @@
 """Chooses the one block, among a file's sheets and blocks, that holds the release data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from service.measurements.reading.cells.sheet import Sheet
 from service.measurements.reading.columns.long_format import label_columns
 from service.measurements.reading.columns.named import named_columns
+from service.measurements.reading.columns.raw import nothing_to_read
 from service.measurements.reading.columns.roles import Series, series_of
+from service.measurements.reading.columns.unit_columns import with_units_applied
 from service.measurements.reading.notes import Notes
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.quotas import MAX_COLUMNS_IN_ALL, check_size
 from service.measurements.reading.tables.orientation import find_blocks
 from service.measurements.reading.tables.table import Table
 from service.measurements.reading.vocabulary import words
+from service.measurements.reading.vocabulary.words import normal
 from service.operation.refusal import Refusal, excerpt, listing
 
 
@@ -29,12 +33,15 @@ class Candidate:
         return table.timeline.address + "".join(f" (under {excerpt(title)})" for title in table.titles[-1:])
 
 
-def choose_block(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> list[Table]:
+def choose_block(
+    sheets: list[Sheet], options: ReadOptions, notes: Notes, wanted: Callable[[Series], bool]
+) -> list[Table]:
+    """`wanted` tells the series that may be read."""
     found = _candidates([sheet for sheet in sheets if not sheet.hidden] or sheets, options)
     if options.columns is None:
-        release = [one for one in found if any(series.may_be_release for series in one.series)]
+        release = [one for one in found if any(map(wanted, one.series))]
         if not release:
-            raise _no_release(found)
+            raise nothing_to_read([series for one in found for series in one.series], found[0].tables, options)
     else:
         release = [one for one in found if all(columns for _, columns in named_columns(one.tables, options.columns))]
     release = release or found[:1]
@@ -50,7 +57,22 @@ def choose_block(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> lis
         notes.add("Read sheet {} of the workbook.", excerpt(name))
         others = (excerpt(sheet.name) for sheet in sheets if sheet.name != name and sheet.cells)
         notes.add("Skipped sheets that are hidden or show no release over time: {}. `sheet` can name one.", *others)
-    return release[0].tables
+    return _without_models(release[0].tables, notes) if options.columns is None else release[0].tables
+
+
+def _without_models(tables: list[Table], notes: Notes) -> list[Table]:
+    """Side by side, a table that is headed as a model gives way to one that is not."""
+    modelled = [
+        table
+        for table in tables
+        if any(words.MODELLED.search(normal(line)) for line in (*table.titles, *table.time.header))
+    ]
+    if len(modelled) == len(tables):
+        return tables
+    notes.add(
+        "Skipped the table with times in {}: by its heading it is modelled.", *(str(table.time) for table in modelled)
+    )
+    return [table for table in tables if table not in modelled]
 
 
 def _candidates(sheets: list[Sheet], options: ReadOptions) -> list[Candidate]:
@@ -58,7 +80,9 @@ def _candidates(sheets: list[Sheet], options: ReadOptions) -> list[Candidate]:
     check_size(sum(len(table.columns) for block in blocks for table in block), MAX_COLUMNS_IN_ALL, "columns")
     if blocks:
         return [
-            Candidate(block, [series for table in block for series in series_of(table, label_columns(table))])
+            Candidate(
+                block, [series for table in block for series in _series_in(with_units_applied(table, options, Notes()))]
+            )
             for block in blocks
         ]
     if options.time_column is not None:
@@ -70,15 +94,5 @@ def _candidates(sheets: list[Sheet], options: ReadOptions) -> list[Candidate]:
     raise Refusal.at("/file", problem + next(starts, " The file is empty.") + formulas)
 
 
-def _no_release(found: list[Candidate]) -> Refusal:
-    every = [series for one in found for series in one.series]
-    if remaining := next((series.column for series in every if series.says(words.REMAINING)), None):
-        problem = f"The file gives what remains, in {remaining}, rather than what was released."
-        return Refusal.at("/columns", f"{problem} If all the rest was released, set `columns={remaining.key}`.")
-    held = listing(str(column) for one in found for table in one.tables for column in table.columns if column.numbers)
-    return Refusal.at(
-        "/columns",
-        "By their headers or titles, these hold concentrations, amounts or the like, not release: "
-        f"{held}. Add the cumulative release as a percentage of the load. If one of them is that already, "
-        "set `columns` and `scale`.",
-    )
+def _series_in(table: Table) -> list[Series]:
+    return series_of(table, label_columns(table))

@@ -1,24 +1,24 @@
 """Splits a table's rows into curves, where several lie one under another (long format)."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from service.measurements.reading.notes import Notes
 from service.measurements.reading.tables.table import Column, Table
 from service.measurements.reading.vocabulary import words
-from service.measurements.reading.vocabulary.headers import names_identity, subject_of
+from service.measurements.reading.vocabulary.headers import Quantity, names_identity, quantity_of, subject_of
 from service.measurements.reading.vocabulary.words import normal
 from service.operation.refusal import Refusal, excerpt
 
 _MOST_LABEL_COLUMNS = 20
 
 
-def label_columns(table: Table) -> list[Column]:
-    """The columns that say which curve a row belongs to."""
+def label_columns(table: Table, named: Sequence[Column] = ()) -> list[Column]:
+    """The columns that say which curve a row belongs to, with those that the caller has `named`."""
     times = [cell.size for cell in table.timeline.cells]
-    chosen: list[Column] = []
-    keys: list[tuple[str, ...]] = [()] * len(times)
-    candidates = sorted(filter(_may_label, table.columns), key=lambda column: not _is_named_label(column))
+    chosen, keys = list(named), keys_of(table, named)
+    candidates = sorted(setting_columns(table), key=lambda column: not is_named_label(column))
     for column in candidates[:_MOST_LABEL_COLUMNS]:
         labels = _labels(table, column)
         finer = [(*key, label) for key, label in zip(keys, labels, strict=True)]
@@ -27,20 +27,44 @@ def label_columns(table: Table) -> list[Column]:
         # Labels that only mark the stages of one curve ("acid", "buffer") must not split it.
         separates = len(set(zip(finer, times, strict=True))) > len(set(zip(keys, times, strict=True)))
         interleaves = len(list(groupby(labels))) > len(set(labels))
-        if separates or (not chosen and _is_named_label(column) and (interleaves or not table.timeline.rises)):
+        if separates or (not chosen and is_named_label(column) and (interleaves or not table.timeline.rises)):
             chosen.append(column)
             keys = finer
     return sorted(chosen, key=lambda column: column.index)
 
 
-def _is_named_label(column: Column) -> bool:
+def keys_of(table: Table, labels: Sequence[Column]) -> list[tuple[str, ...]]:
+    """For each of the table's rows."""
+    return [key[1:] for key in zip(table.timeline.rows, *(_labels(table, column) for column in labels), strict=True)]
+
+
+def rows_by_curve(table: Table, labels: Sequence[Column]) -> dict[tuple[str, ...], list[int]]:
+    curves: dict[tuple[str, ...], list[int]] = {}
+    for row, key in zip(table.timeline.rows, keys_of(table, labels), strict=True):
+        curves.setdefault(key, []).append(row)
+    return curves
+
+
+def label_text(labels: Sequence[Column], key: Sequence[str]) -> str:
+    """A number means little without its header."""
+    return " ".join(
+        f"{column.name} {text}" if column.numbers else text for column, text in zip(labels, key, strict=True)
+    ).strip()
+
+
+def setting_columns(table: Table) -> list[Column]:
+    """Those that hold a few values, each several times, as labels and settings do."""
+    return list(filter(_may_label, table.columns))
+
+
+def is_named_label(column: Column) -> bool:
     return column.has_own_header and names_identity(column.header[-1])
 
 
 def _may_label(column: Column) -> bool:
     if not column.cells or words.COMMENT.search(normal(column.name)):
         return False
-    if _is_named_label(column) and all(value.is_integer() for value in column.numbers.values()):
+    if is_named_label(column) and all(value.is_integer() for value in column.numbers.values()):
         return True
     if 2 * len(column.numbers) <= sum(cell.is_text for cell in column.cells.values()):
         return any(cell.is_text for cell in column.cells.values())
@@ -59,18 +83,27 @@ def _labels(table: Table, column: Column) -> list[str]:
     return labels
 
 
-def row_groups(table: Table, labels: list[Column], notes: Notes) -> dict[str, list[int]]:
-    """The rows of each curve, by its name."""
-    groups: dict[str, list[int]] = {}
-    for row, *key in zip(table.timeline.rows, *(_labels(table, column) for column in labels), strict=True):
-        for text in key:
-            if _is_statistic(text):
-                problem = f"In {table.sheet.rows_name(row, row)}, {excerpt(text)} is a statistic, not a curve."
-                raise Refusal.at("/file", f"{problem} Give it a column of its own, or remove those rows.")
-        parts = (f"{column.name} {text}" if column.numbers else text for column, text in zip(labels, key, strict=True))
-        groups.setdefault(" ".join(parts).strip(), []).append(row)
+def labelled_rows(table: Table, labels: list[Column], notes: Notes) -> dict[str, list[int]]:
+    """The rows of each curve, by its name. Those whose label says that they are not measured release are left out."""
+    curves, others = dict[str, list[int]](), dict[str, list[int]]()
+    by_key = rows_by_curve(table, labels)
+    names_release = any(words.RELEASE.search(normal(text)) for key in by_key for text in key)
+    for key, rows in by_key.items():
+        for text in filter(_is_statistic, key):
+            problem = f"In {table.sheet.rows_name(rows[0], rows[0])}, {excerpt(text)} is a statistic, not a curve."
+            raise Refusal.at("/file", f"{problem} Give it a column of its own, or remove those rows.")
+        is_other = any(
+            words.MODELLED.search(normal(text))
+            or (
+                names_release
+                and (quantity_of([text]) in (Quantity.AMOUNT, Quantity.OTHER) or words.REMAINING.search(normal(text)))
+            )
+            for text in key
+        )
+        (others if is_other else curves)[label_text(labels, key)] = rows
     notes.add("Long format: the curves are told apart by {}.", *map(str, labels))
-    return groups
+    notes.add("Skipped {}: by its label it is modelled, or is not release.", *map(excerpt, others if curves else ()))
+    return curves or others
 
 
 def _is_statistic(label: str) -> bool:

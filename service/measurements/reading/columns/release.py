@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 from statistics import fmean
 
 from service.measurements.reading.columns.roles import Series
+from service.measurements.reading.columns.trends import Trend
 from service.measurements.reading.notes import Notes, ranges
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.vocabulary import words
@@ -26,8 +27,9 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
         return found[:1]
     chosen = [series for series in found if series.may_be_release]
     _check_width(chosen)
-    chosen = _without_means(_without_asides(chosen), notes)
+    chosen = without_means(_without_workings(_without_asides(chosen), found, notes), notes)
     _check_for_unheaded_spreads(chosen)
+    _check_for_others(chosen)
     stated = [series for series in chosen if series.quantity is not Quantity.UNSTATED]
     if len(stated) == len(chosen):
         return _without_restatements(chosen, notes)
@@ -37,7 +39,7 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
         raise _ambiguous(
             "Beside amounts or concentrations, these columns have no unit and may be the same",
             chosen,
-            chosen[-1:],
+            [series for series in chosen if series.says(words.RELEASE) and series.trend is Trend.RISES],
         )
     _check_unstated(chosen)
     return chosen
@@ -47,6 +49,10 @@ def _ambiguous(problem: str, among: list[Series], likely: list[Series]) -> Refus
     keys = [series.column.key for series in likely]
     example = ",".join(keys) if len(keys) <= 12 else f"{keys[0]}:{keys[-1]}"
     remedy = f"Name those that hold the cumulative release, as in `columns={example}`."
+    if not likely:
+        remedy = (
+            "Name those that hold the cumulative release in `columns`; for raw readings, give `reading` and `dose`."
+        )
     return Refusal.at("/columns", f"{problem}: {listing(str(series.column) for series in among)}. {remedy}")
 
 
@@ -65,7 +71,7 @@ def _check_width(chosen: list[Series]) -> None:
 
 
 def _without_asides(chosen: list[Series]) -> list[Series]:
-    """Drops what merely lies beside the curves: numbers on the left, a constant, a few cells past a gap."""
+    """Drops what merely lies beside the curves: numbers on the left, or a few cells past a gap."""
     table = chosen[0].table
 
     def is_aside(series: Series) -> bool:
@@ -76,14 +82,48 @@ def _without_asides(chosen: list[Series]) -> list[Series]:
             and not series.says(words.RELEASE)
         ):
             return True
-        constant = len(column.numbers) > 2 and len(set(column.numbers.values())) == 1 and column.peak > 0
-        unstated = series.quantity is Quantity.UNSTATED and not series.says(words.RELEASE)
-        return unstated and (column.index < table.time.index or (constant and not series.says(words.IDENTITY)))
+        return (
+            series.quantity is Quantity.UNSTATED and not series.says(words.RELEASE) and column.index < table.time.index
+        )
 
     return [series for series in chosen if not is_aside(series)] or chosen
 
 
-def _without_means(chosen: list[Series], notes: Notes) -> list[Series]:
+def _without_workings(chosen: list[Series], found: list[Series], notes: Notes) -> list[Series]:
+    """Where a sheet works out a percentage from amounts, its columns with no unit are the steps on the way."""
+    stated = [series for series in chosen if series.quantity is not Quantity.UNSTATED]
+    if not stated:
+        return chosen
+    has_amounts, stems = any(series.quantity is Quantity.AMOUNT for series in found), {series.stem for series in stated}
+    workings = [
+        series
+        for series in chosen
+        if series not in stated
+        and not (series.says(words.RELEASE) or series.says(words.MEAN) or series.stem in stems)
+        and has_amounts
+    ]
+    notes.add(
+        "Skipped {}: it has no unit, and other columns give the release.", *(str(each.column) for each in workings)
+    )
+    return [series for series in chosen if series not in workings]
+
+
+def _check_for_others(chosen: list[Series]) -> None:
+    """Beside a column that is headed as release, or as measured, one that is not may be anything."""
+    for kind, said in ((words.RELEASE, "release"), (words.MEASURED, "measured")):
+        saying = [series for series in chosen if series.says(kind)]
+        stems = {series.stem for series in saying}
+        alike = [
+            series
+            for series in chosen
+            if series.stem in stems or series.says(words.IDENTITY) or series.says(words.FRACTION)
+        ]
+        others = [series for series in chosen if series not in saying + alike]
+        if saying and others:
+            raise _ambiguous(f"Only some of these columns say that they are {said}", chosen, saying)
+
+
+def without_means(chosen: list[Series], notes: Notes) -> list[Series]:
     summaries = [series for series in chosen if series.says(words.MEAN) or series.spread]
     plain = [series for series in chosen if not (series.says(words.MEAN) or series.spread)]
     runs = [
@@ -148,7 +188,11 @@ def _check_for_unheaded_spreads(chosen: list[Series]) -> None:
         falls = sum(max(earlier - later, 0) for earlier, later in pairwise(column.numbers.values()))
         erratic = series.quantity is Quantity.UNSTATED and falls > column.peak / 5
         small = min(column.numbers.values()) >= 0 and column.peak < before.column.peak / 4
-        if small and (erratic or not column.has_own_header):
+        if (
+            small
+            and (erratic or not column.has_own_header)
+            and not (column.has_own_header and series.says(words.RELEASE))
+        ):
             raise _ambiguous("The second of these may be a spread (if so, head it SD)", [before, series], [before])
 
 

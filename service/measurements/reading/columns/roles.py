@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from service.measurements.reading.cells.cell import AMOUNT, DATE, PERCENT, PLUS_MINUS, SECONDS
+from service.measurements.reading.columns.long_format import rows_by_curve
+from service.measurements.reading.columns.trends import Trend, are_complements, trend_of
 from service.measurements.reading.tables.table import Column, Table
 from service.measurements.reading.vocabulary import words
 from service.measurements.reading.vocabulary.headers import (
@@ -19,6 +21,10 @@ from service.measurements.reading.vocabulary.headers import (
 )
 from service.measurements.reading.vocabulary.words import normal
 
+_NEIGHBOURS = 20
+# Something per something, other than the w/w of a fraction.
+_UNKNOWN_UNIT = re.compile(r"[(\[](?!([wmvg])/\1[)\]])[a-z]{1,4}/[a-z]{1,4}\d?[)\]]")
+
 
 @dataclass(eq=False)
 class Series:
@@ -28,13 +34,26 @@ class Series:
     spread: Column | None = None
     spread_kind: Spread = Spread.UNSTATED
     count: Column | None = None  # Of replicates.
+    trend: Trend = Trend.RISES
+    # Why its numbers are not release, though its header allows it.
+    doubt: str = ""
 
     def says(self, pattern: re.Pattern[str]) -> bool:
         return any(pattern.search(normal(line)) for line in self.column.header)
 
     @property
     def may_be_release(self) -> bool:
-        return self.quantity not in (Quantity.AMOUNT, Quantity.OTHER) and not self.says(words.REMAINING)
+        return self.quantity not in (Quantity.AMOUNT, Quantity.OTHER) and not (self.remains or self.doubt)
+
+    @property
+    def remains(self) -> bool:
+        """Whether it is what has not been released."""
+        return self.says(words.REMAINING) or (self.trend is Trend.EMPTIES and not self.says(words.RELEASE))
+
+    @property
+    def stem(self) -> str:
+        """The same for 'Vessel 1' and 'Vessel 2 (%)'."""
+        return re.sub(r"\d+", "", subject_of(self.column.header[-1:])).strip()
 
 
 def series_of(table: Table, labels: list[Column]) -> list[Series]:
@@ -62,7 +81,32 @@ def series_of(table: Table, labels: list[Column]) -> list[Series]:
         count = counts[0] if len(counts) == 1 else next(filter(_is_count, run), None)
         for series in latest:
             series.count = count
+    _raise_doubts(found, table, list(rows_by_curve(table, labels).values()))
     return found
+
+
+def _raise_doubts(found: list[Series], table: Table, curves: list[list[int]]) -> None:
+    """Release varies within a curve, and it does not fall, least of all as its neighbour rises."""
+    for series in found:
+        series.trend = trend_of(series.column, table, curves)
+    varying = [series for series in found if series.trend is not Trend.FLAT]
+    stems, rising = {series.stem for series in varying}, [series for series in varying if series.trend is Trend.RISES]
+    has_data = any(series.says(words.AS_DATA) for series in found)
+    for series in found:
+        # Beside its replicates, a vessel may be empty, or done by the first reading.
+        is_replicate = len(curves) == 1 and (
+            series.stem in stems or series.says(words.IDENTITY) or not series.column.peak
+        )
+        if has_data and series.says(words.MODELLED_IN_SHORT):
+            series.doubt = "by its header it is modelled"
+        elif series.trend is Trend.FLAT and varying and not is_replicate:
+            series.doubt = "it is the same throughout each curve"
+        elif series.trend is Trend.FALLS and not series.says(words.RELEASE):
+            series.doubt = "it falls with time"
+        elif series.trend is not Trend.RISES and any(
+            are_complements(series.column, each.column) for each in rising[:_NEIGHBOURS]
+        ):
+            series.doubt = "it is what another column leaves of the whole"
 
 
 def as_series(table: Table, column: Column) -> Series:
@@ -85,14 +129,25 @@ def _quantity(table: Table, column: Column) -> Quantity:
         return Quantity.PERCENT
     if any(names_time(line) and words.TIME.search(normal(line)) for line in column.header[-1:]):
         return Quantity.OTHER
-    return next(filter(None, map(_titled_quantity, reversed(table.titles))), stated)
+    if _UNKNOWN_UNIT.search(normal(column.name)):
+        return Quantity.AMOUNT
+    # The header over the times may reach over the values too.
+    above = [*table.time.header[-2::-1], *reversed(table.titles)]
+    if titled := next(filter(None, map(_titled_quantity, above)), None):
+        return titled
+    # Absorbances look just like fractions, so any mention of them counts unless the header says release.
+    around = [normal(text) for text in (*above, *table.captions, table.sheet.name)]
+    is_signal = column.peak < 5 and any(words.SIGNAL.search(text) for text in around)
+    is_release = any(words.RELEASE.search(normal(line)) for line in column.header)
+    return Quantity.AMOUNT if is_signal and not is_release else stated
 
 
 def _titled_quantity(title: str) -> Quantity | None:
     """A title may speak for the columns. "Method: absorbance" and "Effect of polymer mass" do not."""
     quantity, plain = quantity_of([title]), normal(title)
     is_setting = ":" in title and not words.RELEASE.search(plain)
-    is_remark = quantity is Quantity.AMOUNT and len(plain.split()) > 3 and not words.AMOUNT_UNIT.search(plain)
+    names_values = words.AMOUNT_UNIT.search(plain) or (words.SIGNAL.search(plain) and not words.RELEASE.search(plain))
+    is_remark = quantity is Quantity.AMOUNT and len(plain.split()) > 3 and not names_values
     return None if is_setting or is_remark or quantity in (Quantity.UNSTATED, Quantity.OTHER) else quantity
 
 

@@ -5,45 +5,43 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from service.measurements.reading.cells.cell import PERCENT, shift
+from service.measurements.reading.cells.cell import AMOUNT, PERCENT, shift
 from service.measurements.reading.columns.long_format import replicates
 from service.measurements.reading.columns.roles import Series
 from service.measurements.reading.notes import Notes
-from service.measurements.reading.vocabulary import words
 from service.measurements.reading.vocabulary.headers import Spread
-from service.measurements.schemas import ReadObservation
 from service.operation.refusal import excerpt, printable
 
-_LONGEST_NAME = 120
+LONGEST_NAME = 120
 
 
 @dataclass
 class Curve:
     series: Series
     name: str
+    rows: list[int]
     times: list[float]
-    fractions: list[float]
+    # Fractions, or raw readings.
+    values: list[float]
     sd: list[float] | None
-
-    def as_observation(self) -> ReadObservation:
-        observation: ReadObservation = {"name": self.name, "times": self.times, "released_fraction": self.fractions}
-        if self.sd:
-            observation["sd"] = self.sd
-        return observation
+    # The times of its rows that have no value.
+    missing: list[float]
+    group: str = ""
 
 
-def fractions_of(series: Series, scale: str, notes: Notes) -> dict[int, float]:
-    """The released fraction by row, for the rows that have one."""
+def values_of(series: Series, scale: str, notes: Notes) -> dict[int, float]:
+    """By row, for the rows that have one: the released fraction, or with the scale 'raw' the number as it is."""
     sheet, column, fractions = series.table.sheet, series.column, {}
-    remaining = series.says(words.REMAINING)
+    remaining = series.remains and scale != "raw"
     for row in series.table.timeline.rows:
         cell = column.cells.get(row)
         # Words say that there is no value. Digits that make no number are a slip, which must not be lost.
         if cell is None or (cell.value is None and not (cell.is_text and re.match(r"\W*\w?\W*\d", cell.text))):
             continue
         value = sheet.number(row, column.index)
-        if cell.unit not in ("", PERCENT):
-            raise sheet.fault(row, column.index, "is not a percentage or a fraction. Correct it or empty it.")
+        if cell.unit not in ("", AMOUNT if scale == "raw" else PERCENT):
+            expected = "a reading" if scale == "raw" else "a percentage or a fraction"
+            raise sheet.fault(row, column.index, f"is not {expected}. Correct it or empty it.")
         fraction = shift(value, -2) if cell.unit == PERCENT or scale == "percent" else value
         fractions[row] = round(1 - fraction, 15) if remaining else fraction
         if cell.text.endswith(("*", "†", "‡")):
@@ -55,7 +53,7 @@ def fractions_of(series: Series, scale: str, notes: Notes) -> dict[int, float]:
 
 def curves_of(
     series: Series,
-    groups: dict[str, list[int]],
+    labelled: dict[str, list[int]],
     times: dict[int, float],
     fractions: dict[int, float],
     spreads: dict[int, float],
@@ -66,7 +64,7 @@ def curves_of(
         spreads = {row: spread * abs(fractions.get(row, 0.0)) for row, spread in spreads.items()}
     skipped = (row for row in times if row not in fractions)
     notes.add("Skipped, having no value: {}.", *(sheet.quote(row, column.index) for row in skipped))
-    for label, group in groups.items():
+    for label, group in labelled.items():
         parts = replicates([row for row in group if row in fractions], times, fractions)
         if len(parts) > 1:
             notes.add("The times repeat, so {} was split into replicates, in the order of the rows.", str(column))
@@ -79,19 +77,20 @@ def curves_of(
                     sheet.address(gaps[0], column.index),
                 )
             sd = [spreads.get(row, 0.0) for row in rows] if spreads and not gaps else None
-            curves.append(Curve(series, label, [times[row] for row in rows], [fractions[row] for row in rows], sd))
-            _note_oddities(curves[-1], notes)
+            own = [times[row] for row in rows]
+            missing = sorted({times[row] for row in group if row in times} - set(own))
+            curves.append(Curve(series, label, rows, own, [fractions[row] for row in rows], sd, missing))
     return curves
 
 
-def _note_oddities(curve: Curve, notes: Notes) -> None:
+def note_oddities(curve: Curve, notes: Notes) -> None:
     column = str(curve.series.column)
     if len(curve.times) == 1 and curve.name:
         notes.add("Check the spelling of labels that have only one point: {}.", excerpt(curve.name))
     if any(later <= earlier for earlier, later in pairwise(curve.times)):
         notes.add("Times repeat or are out of order, and were kept as they are, for {}.", column)
-    last = max(zip(curve.times, curve.fractions, strict=True))[1]
-    if last < max(curve.fractions) / 2 and max(curve.fractions) > 0.05:
+    last = max(zip(curve.times, curve.values, strict=True))[1]
+    if last < max(curve.values) / 2 and max(curve.values) > 0.05:
         notes.add("Check that this is cumulative release, since it ends below half of its peak: {}.", column)
 
 
@@ -106,7 +105,7 @@ def name_curves(curves: list[Curve]) -> None:
     counts = Counter(curve.name for curve in curves)
     for curve in curves:
         titles = [title for title in curve.series.table.titles if title not in shared and counts[curve.name] > 1]
-        curve.name = printable(", ".join([*titles, curve.name])[:_LONGEST_NAME])
+        curve.name = printable(", ".join([*titles, curve.name])[:LONGEST_NAME])
     counts, seen = Counter(curve.name for curve in curves), Counter[str]()
     for curve in curves:
         if counts[curve.name] > 1:

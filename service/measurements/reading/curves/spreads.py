@@ -3,7 +3,7 @@
 import re
 from math import sqrt
 
-from service.measurements.reading.cells.cell import PERCENT, PLUS_MINUS, shift
+from service.measurements.reading.cells.cell import AMOUNT, PERCENT, PLUS_MINUS, shift
 from service.measurements.reading.columns.roles import Series
 from service.measurements.reading.curves.scales import plain_peak
 from service.measurements.reading.notes import Notes
@@ -39,7 +39,7 @@ def spreads_of(series: Series, scale: str, options: ReadOptions, notes: Notes) -
     spreads = {}
     for row, value in written.items():
         unit = column.cells[row].unit
-        if value < 0 or unit not in ("", PERCENT, PLUS_MINUS):
+        if value < 0 or unit not in ("", PERCENT, PLUS_MINUS, AMOUNT if scale == "raw" else ""):
             raise series.table.sheet.fault(row, column.index, "cannot be a spread. Correct it or empty it.")
         spreads[row] = (
             shift(abs(value), -2) if PERCENT in unit or scale == "percent" or kind is Spread.RSD else abs(value)
@@ -58,7 +58,7 @@ def spreads_of(series: Series, scale: str, options: ReadOptions, notes: Notes) -
 def _scale(series: Series, spread: Column, scale: str, options: ReadOptions) -> str:
     """The scale of the spread's plain numbers: that of the means, unless they have % signs of their own."""
     peak = plain_peak(spread)
-    if series.spread_kind is Spread.RSD or peak == 0:
+    if series.spread_kind is Spread.RSD or peak == 0 or scale == "raw":
         return scale
     if plain_peak(series.column) == 0 < series.column.peak:
         if options.scale is None and peak <= 1:

@@ -10,9 +10,9 @@ from itertools import islice
 from service.measurements.reading.cells.cell import parse_cell
 from service.measurements.reading.cells.decimals import settle_marks
 from service.measurements.reading.cells.sheet import Sheet
+from service.measurements.reading.files.code_pages import table_text
 from service.measurements.reading.notes import Notes
 from service.measurements.reading.quotas import MAX_CELLS, MAX_EXTENT, check_size
-from service.operation.decoding import decode
 from service.operation.refusal import Refusal
 
 # In order of preference, where two fit equally well.
@@ -46,15 +46,11 @@ def read_text(data: bytes, notes: Notes) -> Sheet:
 
 
 def _text(data: bytes) -> tuple[str, str]:
-    try:
-        text, encoding = decode(data)
-    except Refusal:
-        # Digits and separators are the same in every code page, so only names suffer.
-        text, encoding = data.decode("ascii", "replace"), "an unknown code page, of which only ASCII was kept"
+    text, encoding = table_text(data)
     text = text.rstrip("\x00\x1a")
     if sign := _NOT_A_TABLE.match(text) or _CONTROL.search(text):
         line = text.count("\n", 0, sign.start()) + 1
-        problem = f"This is not a CSV, TSV or Excel file: line {line} has {sign[0].strip()[:9]!r}."
+        problem = f"This is not a CSV, TSV or workbook file: line {line} has {sign[0].strip()[:9]!r}."
         raise Refusal.at("/file", f"{problem} Save it as CSV or as .xlsx.", 400)
     return re.sub(r"\r\r?\n|\r", "\n", text), encoding
 

@@ -13,17 +13,15 @@ from typing import Any
 
 from service.measurements.reading import quotas
 from service.measurements.reading.cells.cell import CLOCK, DATE, LARGEST, PERCENT, shift
+from service.measurements.reading.files.open_document import Entries, LazySheet, ods_sheets
 from service.operation.refusal import Refusal, excerpt, listing
-
-Entries = Iterator[tuple[int, int, object, str]]  # Row, column, value and number format.
-LazySheet = tuple[str, bool, Entries]  # Name, whether it is hidden, and its cells.
 
 _EXCEL_ROWS = 2**20
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
 
 
 def unpack(data: bytes, wanted: str | None) -> list[tuple[str, bool, list[tuple[Any, ...]]]]:
-    sheets = list(islice(_xlsx(data) if data.startswith(b"PK") else _xls(data), quotas.MAX_SHEETS + 1))
+    sheets = list(islice(_zipped(data) if data.startswith(b"PK") else _xls(data), quotas.MAX_SHEETS + 1))
     quotas.check_size(len(sheets), quotas.MAX_SHEETS, "sheets")
     if not sheets:
         raise ValueError("No worksheets")
@@ -62,6 +60,12 @@ def _shown(value: object, number_format: str) -> tuple[str] | tuple[str, float, 
     return f"{value:.15g}", float(value), PERCENT if "%" in number_format else ""
 
 
+def _zipped(data: bytes) -> Iterator[LazySheet]:
+    _check_unpacked_size(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    return ods_sheets(archive) if "content.xml" in archive.namelist() else _xlsx(data)
+
+
 def _xlsx(data: bytes) -> Iterator[LazySheet]:
     from openpyxl import load_workbook
     from openpyxl.utils.datetime import to_excel
@@ -77,7 +81,6 @@ def _xlsx(data: bytes) -> Iterator[LazySheet]:
                 elif cell.value is not None:
                     yield row, column, cell.value, cell.number_format
 
-    _check_unpacked_size(data)
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         yield sheet.title, sheet.sheet_state != "visible", entries(sheet)

@@ -1,4 +1,4 @@
-"""An Excel file as sheets.
+"""A workbook as sheets.
 
 A few bytes can send either reader into an endless loop or allocation, which no thread can be pulled out of.
 So they run in a process of their own, with limits on its time and memory.
@@ -37,7 +37,7 @@ def read_workbook(data: bytes, wanted: str | None) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise too_large(f"takes more than {MAX_WORKBOOK_SECONDS} s to open") from None
     except subprocess.CalledProcessError:
-        problem = "This workbook cannot be opened: it is damaged, has a password, or is neither .xlsx nor .xls."
+        problem = "This workbook cannot be opened: it is damaged, has a password, or is not .xlsx, .xls or .ods."
         raise Refusal.at("/file", f"{problem} Save it again as an Excel Workbook (.xlsx) or as CSV.", 400) from None
     answer = json.loads(child.stdout)
     if "refusal" in answer:

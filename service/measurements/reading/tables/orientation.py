@@ -6,6 +6,7 @@ from statistics import fmean
 from service.measurements.reading.cells.sheet import Sheet
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.quotas import MAX_COLUMNS
+from service.measurements.reading.tables.header_times import with_header_times
 from service.measurements.reading.tables.table import Table, blocks_of, table_of, tables_of
 from service.measurements.reading.tables.timelines import (
     Timeline,
@@ -21,7 +22,7 @@ Block = list[Table]  # Tables side by side.
 
 
 def find_blocks(sheet: Sheet, options: ReadOptions) -> list[Block]:
-    sheet = with_merged_times(sheet)
+    sheet = with_merged_times(with_header_times(sheet))
     if options.time_column is not None:
         return _named_blocks(sheet, options) or _named_blocks(sheet.turn(), options)
     down = _blocks(sheet)

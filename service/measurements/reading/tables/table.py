@@ -7,6 +7,7 @@ from itertools import count
 
 from service.measurements.reading.cells.cell import Cell, parse_cell
 from service.measurements.reading.cells.sheet import Sheet
+from service.measurements.reading.notes import ranges
 from service.measurements.reading.quotas import MAX_COLUMNS, check_size
 from service.measurements.reading.tables.timelines import Timeline
 from service.measurements.reading.vocabulary.headers import names_time
@@ -151,7 +152,7 @@ def _header_rows(timeline: Timeline, columns: list[int]) -> list[int]:
             continue
         elif corner and corner.value is None and names_time(corner.text):
             is_header = True
-        elif not filled or (corner and corner.value is not None):
+        elif not filled or (corner and corner.value is not None) or (rows and _is_remark(timeline, row)):
             break
         else:
             # With words of its own over the times, a row is a setting ("Operator, JS") unless it is needed.
@@ -166,6 +167,15 @@ def _header_rows(timeline: Timeline, columns: list[int]) -> list[int]:
     return rows[::-1]
 
 
+def _is_remark(timeline: Timeline, row: int) -> bool:
+    """A comment, or a line of its own that starts left of the times, where no header of values would."""
+    first, cell = next(iter(timeline.sheet.rows.get(row, {0: Cell("")}).items()))
+    alone = len(timeline.sheet.rows.get(row, ())) == 1 and first < timeline.column < max(timeline.sheet.columns)
+    return alone or (
+        cell.text.startswith(("#", "//")) and len(cell.text) > 3 and cell.is_text and not cell.text[1].isdigit()
+    )
+
+
 def _titles(timeline: Timeline, header_rows: list[int], columns: list[int]) -> list[str]:
     sheet = timeline.sheet
     if sheet.turned:  # What is above the table in the file is now on its left.
@@ -173,6 +183,12 @@ def _titles(timeline: Timeline, header_rows: list[int], columns: list[int]) -> l
         lines = [list(sheet.columns.get(column, {}).values()) for column in above]
     else:
         rows = (row for row in range(timeline.rows[0] - _MOST_ROWS_AROUND, timeline.rows[0]) if row not in header_rows)
-        lines = [[sheet.cells[row, column] for column in columns if (row, column) in sheet.cells] for row in rows]
+        # What lies beyond an empty column, such as a block of settings, has lines of its own.
+        parts = ranges(column for column in columns if column in sheet.columns)
+        lines = [
+            [sheet.cells[row, column] for column in range(first, last + 1) if (row, column) in sheet.cells]
+            for row in rows
+            for first, last in parts
+        ]
     titles = (line for line in lines if 0 < len(line) <= 2 and all(cell.value is None for cell in line))
     return [": ".join(cell.text for cell in line) for line in titles]

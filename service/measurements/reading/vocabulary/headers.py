@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from service.measurements.reading.quotas import MAX_TEXTS
 from service.measurements.reading.vocabulary import words
+from service.measurements.reading.vocabulary.translations import in_english
 from service.measurements.reading.vocabulary.words import normal, words_in
 
 _LONGEST_TIME_LABEL = 7  # Words. Anything longer is a sentence about time.
@@ -83,7 +84,7 @@ def time_unit_in(text: str) -> str | None:
 def quantity_of(header: Sequence[str]) -> Quantity:
     """What a column holds, from its header's lines. The lowest line that gives a unit decides."""
     lines = [normal(line) for line in header]
-    if any(words.NOT_RELEASE.search(line) for line in lines):
+    if any(words.NOT_RELEASE.search(line) or words.MODELLED.search(line) for line in lines):
         return Quantity.OTHER
     for line in reversed(lines):
         if words.PERCENT.search(line):
@@ -115,7 +116,7 @@ def names_identity(text: str) -> bool:
 
 def subject_of(header: Sequence[str]) -> str:
     """What is left of a header without its statistic and unit: 'a' for both 'Mean A (%)' and 'SD_A'."""
-    text = " ".join(header).casefold().replace("_", " ")
+    text = in_english(" ".join(header)).casefold().replace("_", " ")
     for pattern in (
         words.MEAN,
         words.PERCENT,

@@ -1,0 +1,198 @@
+"""Release varies within a curve, is not the complement of its neighbour, is measured, and has the unit of release."""
+
+import json
+import re
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import pytest
+
+FILES = Path(__file__).parents[2] / "data/files"
+CASES = [json.loads(line) for line in (FILES / "expected.jsonl").read_text(encoding="utf-8").splitlines()]
+A, B = [0.1, 0.2, 0.4], [0.12, 0.25, 0.5]
+
+
+def table(text):
+    """A slash between spaces stands for a line break."""
+    return text.replace(" / ", "\n").encode()
+
+
+def curves(client, text, **query):
+    return [
+        each["released_fraction"]
+        for each in client.answer("/v1/observations", table(text), params=query)["observations"]
+    ]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_files_that_stand_for_a_kind_of_misreading(client, case):
+    data = (FILES / case["file"]).read_bytes()
+    if "observations" not in case:
+        assert all(word in client.fault("/v1/observations", data)["detail"] for word in case["refusal_mentions"])
+        return
+    answer = client.answer("/v1/observations", data)
+    assert answer["time_unit"] == case["time_unit"]
+    assert [{key: each[key] for key in ("times", "released_fraction")} for each in answer["observations"]] == case[
+        "observations"
+    ]
+    assert case.get("names") in (None, [each["name"] for each in answer["observations"]])
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "1-h,2-h,4-h",
+        "1_h,2_h,4_h",
+        "t_1h,t_2h,t_4h",
+        "X1.h,X2.h,X4.h",
+        "Hour-1,Hour-2,Hour-4",
+        "hour_1,hour_2,hour_4",
+        "Release at 1 h (%),Release at 2 h (%),Release at 4 h (%)",
+        "Diss_1hr,Diss_2hr,Diss_4hr",
+        "Q1h,Q2h,Q4h",
+        "1小时,2小时,4小时",
+    ],
+)
+@pytest.mark.parametrize("corner", ["", "Tablet"])
+def test_times_in_headers(client, headers, corner):
+    answer = client.answer("/v1/observations", table(f"{corner},{headers} / a,10,20,40 / b,12,25,50"))
+    assert answer["time_unit"] == "h"
+    assert [(each["times"], each["released_fraction"]) for each in answer["observations"]] == [
+        ([1, 2, 4], A),
+        ([1, 2, 4], B),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        # What remains, however it is headed, and other things that fall.
+        "Time (h),Released (%),In depot (%) / 1,10,90 / 2,20,80 / 4,40,60",
+        "Time (h),Gel (%),Medium (%) / 1,90.5,10 / 2,79,20 / 4,60.2,40",
+        "Time (h),Not yet released (%),Released (%) / 1,90,10 / 2,80,20 / 4,60,40",
+        "Time (h),Release (%),Mw (%) / 1,10,55 / 2,20,40 / 4,40,20",
+        # What is the same throughout.
+        "Time (h),Loading (%),Cum (%) / 1,8,10 / 2,8,20 / 4,8,40",
+        "Time (h),DL_pct,Q (%) / 1,8.1,10 / 2,8.0,20 / 4,8.2,40",
+        "Time (h),Size,Release (%),Burst release (%) / 1,45,10,7 / 2,45,20,7 / 4,45,40,7",
+        # What is modelled.
+        "Time (h),Release (%),Weibull (%) / 1,10,11 / 2,20,21 / 4,40,39",
+        "Time (h),Exp (%),Sim (%) / 1,10,11 / 2,20,21 / 4,40,39",
+        "Time (h),Experiment,Simulation / 1,10,11 / 2,20,21 / 4,40,39",
+        "Data,,,COMSOL simulation, / Time (h),Release (%),,Time (h),Release (%) / 1,10,,0,0 / "
+        "2,20,,1,9 / 4,40,,2,22 / ,,,3,31",
+        "Type,Time (h),Release (%) / measured,1,10 / measured,2,20 / measured,4,40 / "
+        "model,1,11 / model,2,21 / model,4,39",
+        # What has another unit.
+        "Time (h),Value,SD,Units / 1,10,1,% / 2,20,1,% / 4,40,2,%",
+        "Study,Unit,Time (h),Value / a,%,1,10 / a,%,2,20 / a,%,4,40 / b,mg,1,3 / b,mg,2,6 / b,mg,4,9",
+        "What,Time (h),Value / release (%),1,10 / release (%),2,20 / release (%),4,40 / swelling (%),1,30 "
+        "/ swelling (%),2,60 / swelling (%),4,70",
+        "Time (h),Sample 1,Conc (ug/mL),Amount (mg),Q (%) / 1,0.11,4.4,1,10 / 2,0.21,8.4,2,20 / 4,0.39,15.6,4,40",
+        # Settings that go in stages, or only flicker.
+        "Time (h),pH,Temp,Release (%) / 1,1.2,37.1,10 / 2,1.2,37.0,20 / 2,1.2,37.0, / 4,6.8,37.1,40",
+    ],
+)
+def test_only_the_release_is_read(client, text):
+    assert curves(client, text) == [A]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Time (h),Vessel 1,Vessel 2 / 1,100,90 / 2,100,99 / 4,100,100", [[1, 1, 1], [0.9, 0.99, 1]]),
+        ("Time (h),Drug,Placebo / 1,10,0 / 2,20,0 / 4,40,0", [A, [0, 0, 0]]),
+        ("Time (h),Release F1 (%),F2 (%) / 1,10,12 / 2,20,25 / 4,40,50", [A, B]),
+        ("Time (h),SIM,PRED / 1,10,12 / 2,20,25 / 4,40,50", [A, B]),
+        ("Time (h),Low loading,High loading / 1,10,12 / 2,20,25 / 4,40,50", [A, B]),
+        ("Time (h),% of theoretical load / 1,10 / 2,20 / 4,40", [A]),
+        ("Time (h),Cured 10 min,Cured 20 min,Cured 30 min / 1,10,12,10 / 2,20,25,20 / 4,40,50,40", [A, B, A]),
+        ("Weibull fit to these data / Time (h),Release (%) / 1,10 / 2,20 / 4,40", [A]),
+        ("# exported, by the PC / ID,Time (h),% / 1,1,10 / 1,2,20 / 1,4,40 / 2,1,12 / 2,2,25 / 2,4,50", [A, B]),
+    ],
+)
+def test_release_that_only_looks_like_something_else(client, text, expected):
+    assert curves(client, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "UV absorbance of the samples at 280 nm / Time (h),Gel 1,Gel 2 / 1,0.1,0.12 / 2,0.2,0.25 / 4,0.4,0.5",
+            "absorbance",
+        ),
+        ("Time (h),Gel 1,Gel 2 / 1,0.1,0.12 / 2,0.2,0.25 / 4,0.4,0.5 / Values are OD at 595 nm", "OD"),
+        ("Time (h),Gel 1 (a.u.) / 1,10 / 2,20 / 4,40", "a.u."),
+        ("Time (h),Enzyme (U/mL) / 1,10 / 2,20 / 4,40", "U/mL"),
+        ("Time (h),Released,Unit / 1,10,ng/mL / 2,20,ng/mL / 4,40,ng/mL", "ng/mL"),
+        ("ID,Conc_1h,Conc_2h,Conc_4h / a,10,20,40 / b,12,25,50", "Conc"),
+        ("Tid (h),Innehåll (%),Frisatt mängd (mg) / 1,12.5,1 / 2,12.5,2 / 4,12.5,4", "mg"),
+        ("Time (h),A,B / 1,30,28 / 2,18,20 / 4,7,9", "falls"),
+        (
+            "Exp,X1,X2,Time (h),Release (%) / 1,-1,-1,2,41 / 2,1,-1,6,55 / 3,-1,1,6,63 / "
+            "4,1,1,2,58 / 5,0,0,4,52 / 6,0,0,4,54",
+            "X1",
+        ),
+        ("Time (min),Temperature,Release (%) / 30,25,41 / 10,45,35 / 50,37,63 / 20,25,28 / 40,45,72", "Temperature"),
+    ],
+)
+def test_what_is_not_release_is_refused(client, text, words):
+    assert words in client.fault("/v1/observations", table(text))["detail"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time (h),Hydration (%),Release (%) / 1,30,10 / 2,60,20 / 4,70,40",
+        "Time (h),Measured (%),Eq. 3 (%) / 1,10,11 / 2,20,21 / 4,40,39",
+        "Time (h),Inside (%) / 1,90 / 2,80 / 4,60",
+        "Time (h),S1,Mass (mg),Released / 1,0.3,1,10 / 2,0.5,2,20 / 4,0.4,4,40",
+    ],
+)
+def test_the_example_in_a_refusal_gives_the_right_curves(client, text):
+    example = re.search(r"`(\w+=[^`]+)`", client.fault("/v1/observations", table(text))["detail"])[1]
+    assert curves(client, text, **dict(parse_qsl(example))) == [A]
+
+
+@pytest.mark.parametrize(
+    ("header", "encodings", "unit"),
+    [
+        ("时间(小时),累积释放率(%),标准差", ["gbk", "utf-8"], "h"),
+        ("时间/min,累计溶出度,SD", ["gbk"], "min"),
+        ("時間（天）,累積釋放率（％）,標準差", ["big5"], "d"),
+        ("時間(分),溶出率(%),標準偏差", ["cp932", "euc_jp"], "min"),
+        ("経過時間（時間）,累積放出率（％）,標準偏差", ["cp932"], "h"),
+        ("Время (ч),Высвобождение (%),Ст. откл.", ["cp1251", "koi8_r", "cp866"], "h"),
+        ('"Время, сут","Доля высвободившегося вещества, %",СКО', ["cp1251"], "d"),
+        ("Tempo (dias),Liberação acumulada (%),Desvio padrão", ["cp1252", "cp850", "cp860"], "d"),
+    ],
+)
+def test_headers_in_other_languages_and_code_pages(client, header, encodings, unit):
+    for encoding in encodings:
+        answer = client.answer("/v1/observations", f"{header}\r\n1,10,1\r\n2,20,1\r\n4,40,2\r\n".encode(encoding))
+        (curve,) = answer["observations"]
+        assert (answer["time_unit"], curve["released_fraction"], curve["sd"]) == (unit, A, [0.01, 0.01, 0.02])
+        assert curve["name"] in header
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("时间(h),吸光度", "gbk"),
+        ("時間(h),濃度", "cp932"),
+        ("Время (ч),Оптическая плотность", "cp1251"),
+        ("Tempo (h),Absorvância", "cp1252"),
+    ],
+)
+def test_raw_readings_in_other_languages_are_not_release(client, header, encoding):
+    assert "dose" in client.fault("/v1/observations", f"{header}\n1,0.1\n2,0.2\n4,0.4\n".encode(encoding))["detail"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Микросферы с покрытием", "cp1251"), ("コーティング粒子", "cp932"), ("Gefäß für Öl", "cp1252")],
+)
+def test_a_name_with_no_known_word_keeps_its_script(client, name, encoding):
+    answer = client.answer("/v1/observations", f"Time (h),{name} (%)\n1,10\n2,20\n4,40\n".encode(encoding))
+    assert answer["observations"][0]["name"] == f"{name} (%)"
