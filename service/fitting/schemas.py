@@ -12,7 +12,7 @@ from service.measurements.schemas import Observations
 from service.operation import quotas
 from service.operation.answers import Envelope, Matrix, Numbers, Part
 from service.operation.parsing import canonical
-from service.operation.schema import Name, NonNegative, Schema, added
+from service.operation.schema import Key, Name, NonNegative, Schema, added
 
 
 class FitParameter(PathTo):
@@ -44,7 +44,7 @@ class Setting(Schema):
 class Group(Schema):
     """One formulation under one condition. With no observations, it is a prediction."""
 
-    name: Name
+    name: Key
     """As its observations' `group`."""
     set: Annotated[list[Setting], Field(max_length=quotas.SETTINGS)] = Field(default_factory=list)
     """How it differs from the formulation. A shared parameter that is set here stays at that value for this group."""

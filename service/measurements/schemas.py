@@ -8,7 +8,7 @@ from service.measurements.assay.schemas import Assay
 from service.operation import quotas
 from service.operation.answers import Envelope, Part, written_as
 from service.operation.refusal import Refusal
-from service.operation.schema import Name, NonNegative, Real, Schema, up_to
+from service.operation.schema import Key, Name, NonNegative, Real, Schema, up_to
 from service.operation.units import Units
 
 # Measurements scatter past 0 and 1, but not this far unless they are percentages.
@@ -26,7 +26,7 @@ class Observation(Schema):
     """Cumulative, one for each time. It may stray below 0 or above 1 [0 to 1]."""
     sd: Annotated[list[NonNegative], up_to(quotas.GRID_POINTS)] | None = None
     """The standard deviation of each value [0 to 1]."""
-    group: Name | None = None
+    group: Key | None = None
     """One formulation under one condition. The curves of a group are replicates."""
 
     @model_validator(mode="after")
@@ -57,7 +57,7 @@ class RawCurve(Schema):
 
     name: Name | None = None
     """Free text, echoed."""
-    group: Name | None = None
+    group: Key | None = None
     """One formulation under one condition; echoed."""
     times: Annotated[list[NonNegative], up_to(quotas.GRID_POINTS)]
     """Of the readings [time unit]."""

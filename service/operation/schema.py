@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from service.operation import quotas
@@ -36,6 +36,9 @@ NonNegative = Annotated[float, Field(ge=0), NUMBER]
 Fraction = Annotated[float, Field(ge=0, le=1), NUMBER]
 Seed = Annotated[int, Field(ge=0, le=2**31 - 1), NUMBER]
 Name = Annotated[str, Field(max_length=quotas.NAME_LENGTH, coerce_numbers_to_str=True)]
+
+# Names that are matched with one another, whatever the spaces around them.
+Key = Annotated[Name, AfterValidator(str.strip)]
 
 
 def added(default: Any) -> Any:

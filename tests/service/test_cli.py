@@ -58,3 +58,26 @@ def test_errors_are_plain_lines(saved, capsys, monkeypatch):
         printed.err.splitlines(), ["/layers/0/diffusivity", "missing.json", ".png", "SPHERELEASE_PORT"], strict=True
     ):
         assert words in line
+
+
+def test_files_and_raw_readings_need_no_server(client, saved, capsys):
+    data = saved(example("observations", "absorbances"), "data.csv")
+    request = example("cumulative", "absorbances")
+    flags = [text for name, value in request["assay"].items() for text in (f"--{name.replace('_', '-')}", str(value))]
+
+    def printed(*arguments):
+        assert main(list(arguments)) == 0
+        return json.loads(capsys.readouterr().out)
+
+    curves = printed("observations", data, *flags)["observations"]
+    assert curves == printed("cumulative", saved(request))["observations"]
+    as_json = saved({"units": {"time": "d"}, "observations": curves, "models": ["weibull"]})
+    assert (
+        printed("empirical", data, *flags, "--models", "weibull")["groups"] == printed("empirical", as_json)["groups"]
+    )
+    assert (
+        main(["observations", data, "--reading", "signal"]) == main(["empirical", as_json, "--models", "weibull"]) == 1
+    )
+    assert [line.split(":")[1] for line in capsys.readouterr().err.splitlines()] == [
+        " --dose", " --volume", " --slope", " --reading-unit", " --models"
+    ]  # fmt: skip

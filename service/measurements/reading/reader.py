@@ -128,7 +128,7 @@ def _curves(
     curves: list[Curve] = []
     for table, own_unit in units.items():
         own = [series for series in chosen if series.table is table]
-        check_unread_times(table, own, notes)
+        check_unread_times(table, own, notes, summed=options.has_assay())
         rows = sorted({row for series in own for row in series.column.cells})
         if raw:
             # A row with a time and no reading is a sample all the same.

@@ -178,6 +178,8 @@ def test_a_file_that_contradicts_its_assay(client):
     def pointer(header, query):
         return client.fault("/v1/observations", file(header, concentrations()), params=query)["pointer"]
 
+    no_time = file("Conc", concentrations()).replace(b"\n2,", b"\n,")
+    assert "time" in client.fault("/v1/observations", no_time, params=VESSEL)["detail"]
     assert pointer("Conc (mg/mL)", VESSEL) == "/reading_unit"
     assert (
         pointer("Absorbance", VESSEL)

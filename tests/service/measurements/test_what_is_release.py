@@ -89,6 +89,7 @@ def test_times_in_headers(client, headers, corner):
         "What,Time (h),Value / release (%),1,10 / release (%),2,20 / release (%),4,40 / swelling (%),1,30 "
         "/ swelling (%),2,60 / swelling (%),4,70",
         "Time (h),Sample 1,Conc (ug/mL),Amount (mg),Q (%) / 1,0.11,4.4,1,10 / 2,0.21,8.4,2,20 / 4,0.39,15.6,4,40",
+        "Time,D1,Mass,Share,Average / h,-,mg,%,- / 1,0.3,1,10, / 2,0.5,2,20, / 4,0.4,4,40,",
         # Settings that go in stages, or only flicker.
         "Time (h),pH,Temp,Release (%) / 1,1.2,37.1,10 / 2,1.2,37.0,20 / 2,1.2,37.0, / 4,6.8,37.1,40",
     ],
@@ -128,6 +129,7 @@ def test_release_that_only_looks_like_something_else(client, text, expected):
         ("Time (h),Released,Unit / 1,10,ng/mL / 2,20,ng/mL / 4,40,ng/mL", "ng/mL"),
         ("ID,Conc_1h,Conc_2h,Conc_4h / a,10,20,40 / b,12,25,50", "Conc"),
         ("Tid (h),Innehåll (%),Frisatt mängd (mg) / 1,12.5,1 / 2,12.5,2 / 4,12.5,4", "mg"),
+        ("Lot,Time (h),Size / a,1,24 / a,2,24 / a,4,24 / b,1,28 / b,2,28 / b,4,28", "the same throughout"),
         ("Time (h),A,B / 1,30,28 / 2,18,20 / 4,7,9", "falls"),
         (
             "Exp,X1,X2,Time (h),Release (%) / 1,-1,-1,2,41 / 2,1,-1,6,55 / 3,-1,1,6,63 / "
@@ -191,8 +193,26 @@ def test_raw_readings_in_other_languages_are_not_release(client, header, encodin
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Микросферы с покрытием", "cp1251"), ("コーティング粒子", "cp932"), ("Gefäß für Öl", "cp1252")],
+    [
+        ("Микросферы с покрытием", "cp1251"),
+        ("コーティング粒子", "cp932"),
+        ("吏挫桨计吏挫", "gbk"),
+        ("包衣微球", "gbk"),
+        ("Gefäß für Öl", "cp1252"),
+    ],
 )
 def test_a_name_with_no_known_word_keeps_its_script(client, name, encoding):
     answer = client.answer("/v1/observations", f"Time (h),{name} (%)\n1,10\n2,20\n4,40\n".encode(encoding))
     assert answer["observations"][0]["name"] == f"{name} (%)"
+
+
+def test_a_column_of_units_holds_under_a_row_of_units(client):
+    rows = [f"P,{time},{2 * time},%" for time in (10, 20, 30)] + [f"Q,{time},{time / 2},µg/mL" for time in (10, 20, 30)]
+    table = "\n".join(["Run,Time (min),Released,Unit", ",min,-,", *rows])
+    (curve,) = client.answer("/v1/observations", table.encode())["observations"]
+    assert curve["released_fraction"] == pytest.approx([0.2, 0.4, 0.6])
+
+
+def test_a_closing_column_of_totals_is_no_curve(client):
+    answer = client.answer("/v1/observations", b"Time (h),A (%),B (%),Total\n1,10,12,22\n2,20,22,42\n4,40,44,84\n")
+    assert [curve["name"] for curve in answer["observations"]] == ["A (%)", "B (%)"]

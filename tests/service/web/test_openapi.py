@@ -16,6 +16,7 @@ DOCUMENT = openapi.document()
 EXAMPLES = [(operation, name) for operation in OPERATIONS for name in operation.examples]
 EXPECTED_WARNINGS = {
     ("/v1/fit", "degrading"): {"not_identifiable", "on_bound"},
+    ("/v1/fit", "uptake"): {"uptake_curve"},
     ("/v1/design", "impossible"): {"window_missed", "bound_in_the_way"},
 }
 
@@ -51,12 +52,14 @@ def test_nothing_that_trips_client_generators():
 
 @pytest.mark.parametrize(("operation", "name"), EXAMPLES, ids=lambda value: getattr(value, "path", value))
 def test_examples_run_and_keep_to_their_schemas(client, operation, name):
-    example = operation.examples[name][1]
+    summary, example = operation.examples[name]
     if takes_json(operation):
         conforms(example, operation.body.schema)
         answer = client.answer(operation.path, example)
     elif isinstance(example, str):
-        answer = client.answer(operation.path, example.encode())
+        # The summary tells which fields to fill in, and following it must work.
+        settings = dict(each.split(" ", 1) for each in summary.partition("Set: ")[2].split(", ") if each)
+        answer = client.answer(operation.path, example.encode(), params=settings)
     else:
         table = (ROOT / "openapi/examples/observations-triplicates.csv").read_bytes()
         answer = client.answer(operation.path, files={"file": table}, data={"spec": json.dumps(example)})

@@ -10,6 +10,7 @@ from service.measurements.reading.notes import Notes, ranges
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.vocabulary import words
 from service.measurements.reading.vocabulary.headers import Quantity
+from service.measurements.reading.vocabulary.words import normal
 from service.operation.refusal import Refusal, listing
 
 _OWN_HEADERS = ["released fraction", "fraction of final"]
@@ -71,11 +72,13 @@ def _check_width(chosen: list[Series]) -> None:
 
 
 def _without_asides(chosen: list[Series]) -> list[Series]:
-    """Drops what merely lies beside the curves: numbers on the left, or a few cells past a gap."""
+    """Drops what merely lies beside the curves: their total, numbers on the left, or a few cells past a gap."""
     table = chosen[0].table
 
     def is_aside(series: Series) -> bool:
         column = series.column
+        if series is chosen[-1] and len(chosen) > 2 and words.TOTAL.fullmatch(normal(column.name)):
+            return True
         if (
             column.index > table.first_gap
             and 2 * len(column.numbers) < len(table.timeline.rows)
@@ -140,7 +143,8 @@ def without_means(chosen: list[Series], notes: Notes) -> list[Series]:
     kept = [series for series in chosen if series not in derived]
     means = [series for series in kept if series.says(words.MEAN)]
     if means and groups and not derived:
-        raise _ambiguous("A mean stands beside other columns, but is not their mean", kept, plain)
+        stated = [series for series in plain if series.quantity is not Quantity.UNSTATED]
+        raise _ambiguous("A mean stands beside other columns, but is not their mean", kept, stated or plain)
     return kept
 
 

@@ -53,7 +53,8 @@ class Series:
     @property
     def stem(self) -> str:
         """The same for 'Vessel 1' and 'Vessel 2 (%)'."""
-        return re.sub(r"\d+", "", subject_of(self.column.header[-1:])).strip()
+        subjects = filter(None, (subject_of([line]) for line in reversed(self.column.header)))
+        return re.sub(r"\d+", "", next(subjects, "")).strip()
 
 
 def series_of(table: Table, labels: list[Column]) -> list[Series]:
@@ -97,9 +98,10 @@ def _raise_doubts(found: list[Series], table: Table, curves: list[list[int]]) ->
         is_replicate = len(curves) == 1 and (
             series.stem in stems or series.says(words.IDENTITY) or not series.column.peak
         )
+        is_constant = len(set(series.column.numbers.values())) <= len(curves) < len(series.column.numbers) / 2
         if has_data and series.says(words.MODELLED_IN_SHORT):
             series.doubt = "by its header it is modelled"
-        elif series.trend is Trend.FLAT and varying and not is_replicate:
+        elif series.trend is Trend.FLAT and (varying or is_constant) and not is_replicate:
             series.doubt = "it is the same throughout each curve"
         elif series.trend is Trend.FALLS and not series.says(words.RELEASE):
             series.doubt = "it falls with time"

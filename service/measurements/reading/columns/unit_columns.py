@@ -55,7 +55,7 @@ def _holds_units(column: Column) -> bool:
         return False
     # '10 mg' is a strength, and 'release (%)' a label.
     known = [text for text in texts if re.fullmatch(r"\D{1,12}[23²³]?", text) and _is_unit(normal(text))]
-    return len(known) == len(texts) or bool(known and words.UNIT.search(normal(column.name)))
+    return len(known) == len(texts) or bool(known and any(words.UNIT.search(normal(line)) for line in column.header))
 
 
 def _is_unit(text: str) -> bool:

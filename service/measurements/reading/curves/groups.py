@@ -89,11 +89,13 @@ def _tells_apart(column: Column, curves: list[list[int]]) -> bool:
 
 def _by_header(every: list[Series]) -> dict[Series, str]:
     titles = set.intersection(*(set(series.table.titles) for series in every))
+    # What stands over every column names none of them.
+    shared = set.intersection(*(set(series.column.header[:-1]) for series in every))
     texts = {}
     for series in every:
         own = [*(title for title in series.table.titles if title not in titles), *series.table.time.header[:-1]]
         above = own if len({each.table for each in every[:1] + every[-1:]}) > 1 else []
-        texts[series] = _subject(" ".join([*above, *series.column.header]))
+        texts[series] = _subject(" ".join([*above, *(line for line in series.column.header if line not in shared)]))
     counts = Counter(texts.values())
     groups = _without_numbers(list(texts.values()))
     # A header that comes again, or that heads a mean, names a formulation as it stands.

@@ -1,11 +1,13 @@
 """Accounts for the rows and columns that were not read."""
 
+import re
+
 from service.measurements.reading.columns.roles import Series
 from service.measurements.reading.notes import Notes, ranges
 from service.measurements.reading.tables.table import Column, Table
 
 
-def check_unread_times(table: Table, chosen: list[Series], notes: Notes) -> None:
+def check_unread_times(table: Table, chosen: list[Series], notes: Notes, *, summed: bool) -> None:
     """Refuses a mistyped time, which would lose a point, and notes values that have no time."""
     sheet, time, read = table.sheet, table.time.index, set(table.timeline.rows)
     start = table.timeline.rows[0] - 1
@@ -17,6 +19,13 @@ def check_unread_times(table: Table, chosen: list[Series], notes: Notes) -> None
         has_values = any(other and other.value is not None for other in beside)
         if cell and cell.value is None and (cell.is_garbled or (has_values and cell.text[0].isdigit())):
             raise sheet.fault(row, time, "is not a time. Correct it, or check the separators in its row.")
+        if (
+            has_values
+            and summed
+            and row < table.timeline.rows[-1]
+            and not (cell and cell.is_text and not re.search(r"\d", cell.text))
+        ):
+            raise sheet.fault(row, time, "must hold the time of its row's readings, since later totals count them.")
         if has_values:
             notes.add("Skipped values that have no time: {}.", sheet.quote(row, time))
 

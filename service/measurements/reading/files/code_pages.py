@@ -48,5 +48,7 @@ def _by_statistics(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     names = b" ".join(re.findall(rb"[\x80-\xff][^\n\t,;]*", sample)[:200])
-    best = from_bytes(names, cp_isolation=list(_CODE_PAGES)[:3]).best()
+    # Any bytes decode as Windows-1251, but only Russian keeps to its letters.
+    pages = ["gb18030", "cp932"] + ["cp1251"] * (not re.search(rb"[\x80-\x95\xa1-\xa7\xb2-\xb4\xba\xbc-\xbf]", names))
+    best = from_bytes(names, cp_isolation=pages, threshold=1).best()
     return best.encoding if best and best.encoding in _CODE_PAGES else None

@@ -147,7 +147,9 @@ def _header_rows(timeline: Timeline, columns: list[int]) -> list[int]:
         corner = sheet.cells.get((row, timeline.column))
         filled = sum((row, column) in sheet.cells for column in columns)
         if timeline.label_row is not None and row >= timeline.label_row:
-            is_header = row == timeline.label_row or (filled > 0 and not corner)
+            is_header = row == timeline.label_row or (
+                filled > 0 and not corner and not _lacks_only_a_time(timeline, row, columns)
+            )
         elif not rows and not filled:
             continue
         elif corner and corner.value is None and names_time(corner.text):
@@ -165,6 +167,19 @@ def _header_rows(timeline: Timeline, columns: list[int]) -> list[int]:
     if timeline.label_row is not None and timeline.label_row not in rows:
         rows.append(timeline.label_row)
     return rows[::-1]
+
+
+def _lacks_only_a_time(timeline: Timeline, row: int, columns: list[int]) -> bool:
+    """Numbers under a header that has named every column already are values, not more names."""
+    cells = timeline.sheet.cells
+    names = {
+        cells[timeline.label_row, each].text
+        for each in columns
+        if timeline.label_row is not None and (timeline.label_row, each) in cells
+    }
+    return len(names) == len(columns) and all(
+        cells[row, each].value is not None and not cells[row, each].unit for each in columns if (row, each) in cells
+    )
 
 
 def _is_remark(timeline: Timeline, row: int) -> bool:

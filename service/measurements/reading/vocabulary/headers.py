@@ -111,7 +111,8 @@ def names_mean_and_spread(text: str) -> bool:
 
 def names_identity(text: str) -> bool:
     """For 'Vessel', 'Sample no.' and '#', but not 'Sample 1'."""
-    return not re.search(r"[\d%]", text) and all(words.IDENTITY.fullmatch(word) for word in words_in(text))
+    is_worded = re.search(r"[\w#№]", text) and not re.search(r"[\d%]", text)
+    return bool(is_worded) and all(words.IDENTITY.fullmatch(word) for word in words_in(text))
 
 
 def subject_of(header: Sequence[str]) -> str:
