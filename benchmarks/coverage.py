@@ -18,6 +18,10 @@ _CASES = [
         (errors, vials, "divided by day 28")
         for errors, vials in (("independent", 1), ("all replaced", 1), ("vials differ", 3))
     ),
+    *(
+        (errors, vials, "3 groups that share D")
+        for errors, vials in (("all replaced", 3), ("vials differ", 3), ("vials differ", 6), ("vials differ", 9))
+    ),
 ]
 
 

@@ -16,7 +16,7 @@ PAGES = [
     "README.md",
     *(
         f"docs/{name}.md"
-        for name in ["api", "decisions", "experiments", "files", "fitting", "library", "model", "tutorial"]
+        for name in ["api", "decisions", "empirical", "experiments", "files", "fitting", "library", "model", "tutorial"]
     ),
 ]
 SETS_UP = ("git ", "make ", "uv ")

@@ -66,6 +66,10 @@ def _request(curves: Floats, given: str) -> dict[str, Any]:
     if given == "divided by day 28":
         divided = [observed(curve[:9] / curve[8], DAYS[:9]) for curve in curves]
         return BEAD | {"observations": divided, "normalisation": "last_point"}
+    if given == "3 groups that share D":
+        own_burst = [{"path": "/layers/0/diffusivity"}, {"path": "/burst_fraction", "per_group": True}]
+        grouped = [observed(curve, group="ABC"[index % 3]) for index, curve in enumerate(curves)]
+        return BEAD | {"observations": grouped, "parameters": own_burst}
     return BEAD | {"observations": list(map(observed, curves))}
 
 

@@ -43,8 +43,8 @@ _METHODS = {
         "With three or more curves: the jackknife over whole curves, which assumes nothing of their errors."
     ),
     Method.SANDWICH: "With one or two curves: a sandwich variance, under the mix of independent and carried errors "
-    "that the residuals show. One curve cannot show how vials differ, and two barely can: for limits that allow for "
-    "that, give three or more.",
+    "that the residuals show; or the scatter between the curves that share a number, if that is the wider. One curve "
+    "cannot show how vials differ, and two barely can: for limits that allow for that, give three or more.",
     Method.SANDWICH_AND_SD: "With a mean whose SDs exceed its scatter: a sandwich variance, plus the differences "
     "between vials that the SDs show, taken to be of three. Give each vial's curve for sharper limits.",
     Method.NONE: "Too few points were measured, rather than assumed, to show the errors: there are no robust limits.",

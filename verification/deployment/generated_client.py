@@ -86,8 +86,8 @@ def check_constructors(caller: Caller) -> None:
 
 
 def check_uploads(caller: Caller) -> None:
-    def table() -> Any:
-        content = io.BytesIO((_EXAMPLES / "observations-triplicates.csv").read_bytes())
+    def table(name: str = "triplicates") -> Any:
+        content = io.BytesIO((_EXAMPLES / f"observations-{name}.csv").read_bytes())
         return importlib.import_module("generated.types").File(content, "vials.csv", "text/csv")
 
     for body in (table(), caller.models.ObservationsFilesBody(file=table())):
@@ -97,6 +97,14 @@ def check_uploads(caller: Caller) -> None:
     from_file = caller.call("fit_file", body=caller.models.FitFileBody(file=table(), spec=spec))
     from_json = caller.send("fit", _examples("fit")["microspheres"])
     assert abs(from_file.parameters[0].value / from_json.parameters[0].value - 1) < 1e-6
+
+    raw = _examples("cumulative")["absorbances"]
+    assay = raw["assay"] | {"reading": caller.models.ObservationsReading.SIGNAL}
+    read = caller.call("observations", body=table("absorbances"), **assay)
+    assert read.observations == caller.send("cumulative", raw).observations
+    names = [caller.models.EmpiricalFileModelsItem("weibull+lag")]
+    (group,) = caller.call("empirical_file", body=table(), models=names).groups
+    assert [model.name for model in group.models] == ["weibull+lag"]
 
 
 def check_nulls_and_errors(caller: Caller, url: str) -> None:

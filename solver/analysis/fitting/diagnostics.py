@@ -62,7 +62,7 @@ def pulls_away(result: Fit, measured: Measured, points: Indices, groups: int) ->
     pull[points] = own @ (((measured.values - result.curve) * measured.weights)[points] @ own)
     if np.sqrt(np.mean((pull / measured.weights)[points] ** 2)) < 0.01:
         return False
-    (variance,), (freedom,) = result.robust.variances(pull[None] / np.linalg.norm(pull))
+    (variance,), (freedom,) = result.robust.within_groups(pull[None] / np.linalg.norm(pull))
     size = own.shape[1]
     return bool(
         variance > 0 and pull @ pull / (size * variance) > scipy.special.fdtri(size, freedom, 1 - 0.05 / groups)

@@ -17,6 +17,8 @@ _CARRIED = np.array([0, 0.03, 0.3, 3, 30])
 _FOR_TRUE_SDS = 4.0
 # A mean with SDs is taken to be of the fewest vials that laboratories use.
 _VIALS = 3
+# Two vials give a spread on 1 degree of freedom. It is used only where it is the wider, so it gets 2.
+_FREEDOM_OF_TWO = 2
 
 
 class Method(Enum):
@@ -35,6 +37,11 @@ class _Source(NamedTuple):
     covariance: Callable[[Floats], Floats]
     freedom: float
 
+    def of(self, functions: Floats, mix: Floats) -> Floats:
+        """The variance of each row of `mix @ functions`; and its square, over the degrees of freedom."""
+        variance: Floats = np.sum(mix @ self.covariance(functions) * mix, axis=1).clip(0)
+        return np.array([variance, variance**2 / self.freedom])
+
 
 class Scatter:
     """The errors of one group of replicates.
@@ -49,29 +56,20 @@ class Scatter:
         self._of_two: _Source | None = None
         self.chance = 1.0
         self.residuals = Residuals(measured, fitted, basis / measured.weights)
-        curves = measured.count_of_curves()
-        self.method = Method.JACKKNIFE if curves >= 3 else Method.SANDWICH
+        self.method = Method.JACKKNIFE if measured.count_of_curves() >= 3 else Method.SANDWICH
         if not self.residuals.freedom:
             self.method = Method.NONE
-        elif curves >= 3:
+        elif self.method is Method.JACKKNIFE:
             self._sources.append(_jackknife(measured, fitted, basis))
         else:
             self._sandwich(measured, fitted)
-            # Two vials give a spread on 1 degree of freedom. It is used only where it is the wider, so it gets 2.
-            self._of_two = _jackknife(measured, fitted, basis)._replace(freedom=2) if curves == 2 else None
+            if measured.count_of_curves() == 2:
+                self._of_two = _jackknife(measured, fitted, basis)._replace(freedom=_FREEDOM_OF_TWO)
 
-    def variances(self, functions: Floats, mix: Floats) -> tuple[Floats, Floats]:
-        """Of each row of `mix @ functions`; and the sum of its parts squared, each over its degrees of freedom."""
-
-        def of(source: _Source) -> Floats:
-            variance: Floats = np.sum(mix @ source.covariance(functions) * mix, axis=1).clip(0)
-            return np.array([variance, variance**2 / source.freedom])
-
-        both = sum(map(of, self._sources), np.zeros((2, len(mix))))
-        if self._of_two:
-            between = of(self._of_two)
-            both = np.where(between[0] > both[0], between, both)
-        return both[0], both[1]
+    def of(self, functions: Floats, mix: Floats) -> Floats:
+        """As a source's."""
+        both = sum((source.of(functions, mix) for source in self._sources), np.zeros((2, len(mix))))
+        return _wider(both, self._of_two, functions, mix)
 
     def _sandwich(self, measured: Measured, fitted: Floats) -> None:
         """The mix of independent and carried errors is chosen by restricted likelihood."""
@@ -119,13 +117,24 @@ class Robust:
     def __init__(self, measured: Measured, fitted: Floats, basis: Floats, groups: Sequence[Indices]) -> None:
         self._groups = groups
         self.scatters = [Scatter(measured.only(points), fitted[points], basis[:, points]) for points in groups]
+        # Where a group's own curves cannot show how vials differ, all the curves together show some of it.
+        few = len(groups) > 1 and any(each.method is not Method.JACKKNIFE for each in self.scatters)
+        self._between = _between_curves(measured, fitted, basis) if few else None
+
+    def within_groups(self, functions: Floats) -> tuple[Floats, Floats]:
+        """As `variances`, taking no disagreement of one group with another for scatter."""
+        return _with_freedom(self._within(functions, np.eye(len(functions))))
 
     def variances(self, functions: Floats, mix: Floats | None = None) -> tuple[Floats, Floats]:
-        """Of each row of `mix @ functions` of the weighted errors, and its degrees of freedom (Satterthwaite's)."""
+        """Of each row of `mix @ functions` of the weighted errors, and its degrees of freedom."""
         mix = np.eye(len(functions)) if mix is None else mix
-        parts = zip(self.scatters, self._groups, strict=True)
-        variances, unsure = np.sum([scatter.variances(functions[:, points], mix) for scatter, points in parts], axis=0)
-        return variances, np.divide(variances**2, unsure, out=np.ones_like(unsure), where=unsure > 0)
+        return _with_freedom(_wider(self._within(functions, mix), self._between, functions, mix))
+
+    def _within(self, functions: Floats, mix: Floats) -> Floats:
+        return sum(
+            (each.of(functions[:, points], mix) for each, points in zip(self.scatters, self._groups, strict=True)),
+            np.zeros((2, len(mix))),
+        )
 
     def half_widths(self, confidence: float, functions: Floats, mix: Floats | None = None) -> Floats:
         variances, freedom = self.variances(functions, mix)
@@ -136,10 +145,40 @@ class Robust:
         return any(scatter.method is not Method.NONE for scatter in self.scatters)
 
 
+def _wider(known: Floats, other: _Source | None, functions: Floats, mix: Floats) -> Floats:
+    if other is None:
+        return known
+    found = other.of(functions, mix)
+    return np.where(found[0] > known[0], found, known)
+
+
+def _with_freedom(both: Floats) -> tuple[Floats, Floats]:
+    """Satterthwaite's."""
+    variances, unsure = both
+    return variances, np.divide(variances**2, unsure, out=np.ones_like(unsure), where=unsure > 0)
+
+
+def _between_curves(measured: Measured, fitted: Floats, basis: Floats) -> _Source:
+    """Bell and McCaffrey's sandwich. Unlike a jackknife, it stays finite where one curve alone sets a number."""
+    unseen, curves = (measured.values - fitted) * measured.weights, list(measured.curves())
+    for points in curves:
+        _, strengths, own = np.linalg.svd(basis[:, points], full_matrices=False)
+        left = 1 - strengths**2
+        unseen[points] += (np.where(left > 1e-6, left, np.inf) ** -0.5 - 1) * (own @ unseen[points]) @ own
+
+    def covariance(functions: Floats) -> Floats:
+        shifts = np.array([functions[:, points] @ unseen[points] for points in curves])
+        return shifts.T @ shifts
+
+    return _Source(covariance, max(len(curves) - 1, _FREEDOM_OF_TWO))
+
+
 def _jackknife(measured: Measured, fitted: Floats, basis: Floats) -> _Source:
     """Leaves out one whole curve at a time, and refits by one Gauss-Newton step. It assumes nothing of the errors."""
+    # As if the group were fitted alone. Other groups would damp each refit, and hide part of this one's scatter.
+    basis = scipy.linalg.orth(basis[np.abs(basis).max(axis=1) > 0].T, 1e-7).T
     unseen, curves = (measured.values - fitted) * measured.weights, list(measured.curves())
-    basis = basis[np.abs(basis).max(axis=1) > 0]
+    unseen -= basis @ unseen @ basis
     for points in curves:
         own = basis[:, points]
         others = (1 + 1e-9) * np.eye(len(own)) - own @ own.T

@@ -146,6 +146,34 @@ def test_robust_limits_on_a_shared_number_hold_when_vials_differ(client):
     assert hits[0] < 16 < hits[1]
 
 
+@pytest.mark.parametrize("count", [2, 8])
+def test_a_shared_number_scatters_as_the_mean_of_each_vial_s_own(client, count):
+    generator = np.random.default_rng(count)
+    curves = np.array([[ERRORS["vials differ"](generator) for _ in range(3)] for _ in range(count)])
+
+    def own(curve):
+        return optimize.least_squares(lambda x: bead(np.exp(x[0]), x[1]) - curve, [-28.5, 0.1]).x[0]
+
+    # The mean of a stratified sample, with Satterthwaite's degrees of freedom.
+    parts = np.apply_along_axis(own, 2, curves).var(axis=1, ddof=1) / 3 / count**2
+    want = stats.t.ppf(0.975, 2 * parts.sum() ** 2 / np.sum(parts**2)) * np.sqrt(parts.sum())
+    observations = [observed(curve, group=f"G{index}") for index, group in enumerate(curves) for curve in group]
+    found = client.answer("/v1/fit", BEAD | {"parameters": [D, BURST | OWN], "observations": observations})
+    limits = found["parameters"][0]
+    assert np.log(limits["robust_upper"] / limits["robust_lower"]) / 2 == pytest.approx(want, rel=0.07)
+
+
+def test_groups_of_one_vial_show_their_scatter_together(client):
+    generator = np.random.default_rng(4)
+    curves = [bead(4e-13 * np.exp(generator.normal(0, 0.05))) + generator.normal(0, 1e-3, len(DAYS)) for _ in range(6)]
+    request = BEAD | {"parameters": [D, BURST | OWN]}
+    grouped = [observed(curve, group=f"G{index}") for index, curve in enumerate(curves)]
+    apart = client.answer("/v1/fit", request | {"parameters": [D | OWN, BURST | OWN], "observations": grouped})
+    want = stats.t.ppf(0.975, 5) * stats.sem(np.log([each["value"] for each in apart["parameters"][:6]]))
+    shared = client.answer("/v1/fit", request | {"observations": grouped})["parameters"][0]
+    assert np.log(shared["robust_upper"] / shared["robust_lower"]) / 2 == pytest.approx(want, rel=0.05)
+
+
 def test_thirty_groups_fit_within_the_default_budget_and_are_all_drawn(client):
     truth = {f"F{index}": 1e-13 * 1.12**index for index in range(30)}
     curves = [each for name, value in truth.items() for each in vials(name, sd=1e-4, diffusivity=value)]
