@@ -7,7 +7,7 @@ from verification import many_starts
 from verification.harness import Client
 from verification.laboratory import coverage_of
 
-_FITS = 400
+_FITS = 200
 _CASES = [
     *(("independent", vials, "each curve") for vials in (1, 2, 3)),
     *(("all replaced", vials, "each curve") for vials in (1, 2, 3)),

@@ -133,7 +133,9 @@ class Study:
                 f"points{', or fit fewer' * (size > 1)}.",
             )
         if np.ptp(self.measured.values) < 1e-12:
-            raise Refusal.at("/observations", f"{prefix}All measured values are the same, so there is no curve to fit.")
+            detail = "All measured values are the same, so there is no curve to fit."
+            mend = " Leave this group out; for a file, name the others in `curves`." * bool(prefix)
+            raise Refusal.at("/observations", prefix + detail + mend)
         if size * len(self.places) > quotas.JOINT_VALUES:
             raise Refusal.at(
                 "/parameters",

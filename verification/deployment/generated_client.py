@@ -102,8 +102,7 @@ def check_uploads(caller: Caller) -> None:
     assay = raw["assay"] | {"reading": caller.models.ObservationsReading.SIGNAL}
     read = caller.call("observations", body=table("absorbances"), **assay)
     assert read.observations == caller.send("cumulative", raw).observations
-    names = [caller.models.EmpiricalFileModelsItem("weibull+lag")]
-    (group,) = caller.call("empirical_file", body=table(), models=names).groups
+    (group,) = caller.call("empirical_file", body=table(), models="weibull+lag").groups
     assert [model.name for model in group.models] == ["weibull+lag"]
 
 

@@ -106,6 +106,15 @@ def test_curves_that_were_divided_by_their_last_points(client, normalisation):
     assert codes(answer) == set()
 
 
+def test_a_misfit_of_divided_curves_is_not_blamed_on_a_parameter(client):
+    slow = bead(5e-14)
+    request = BEAD | {"parameters": [D], "burst_fraction": 0.08, "observations": [observed(slow / slow[-1])]}
+    detail = said(client.answer("/v1/fit", request), "poor_fit")
+    assert "last_point" in detail
+    assert "Fitting" not in detail
+    assert not codes(client.answer("/v1/fit", request | {"normalisation": "last_point"}))
+
+
 def test_each_curve_has_its_own_last_point(client):
     curves = [observed(bead()[:end] / bead()[end - 1], DAYS[:end]) for end in (6, 9)]
     request = BEAD | {"normalisation": "last_point", "observations": curves}

@@ -22,6 +22,12 @@ def groups(client, data, **query):
     ("data", "expected"),
     [
         (wide("Time (h),F1 rep 1,F1 rep 2,F2 rep 1,F2 rep 2"), ["F1", "F1", "F2", "F2"]),
+        (wide("Time (h),pH 1.2,pH 4.5,pH 6.8,pH 7.4"), ["pH 1.2", "pH 4.5", "pH 6.8", "pH 7.4"]),
+        (wide("时间(h),处方1,处方2,处方3,处方4"), ["处方1", "处方2", "处方3", "处方4"]),
+        (
+            wide("Time (h)," + ",".join(f"Formulation {each} (%)" for each in "ABCD")),
+            [f"Formulation {each}" for each in "ABCD"],
+        ),
         (wide("Time (h),F1_R1 (%),F1_R2 (%),F2_R1 (%),F2_R2 (%)"), ["F1", "F1", "F2", "F2"]),
         (wide("Time (h),5% PVA-1,5% PVA-2,gel-1,gel-2"), ["5% PVA", "5% PVA", "gel", "gel"]),
         (wide("Time (h),A,A,B,B"), ["A", "A", "B", "B"]),

@@ -216,3 +216,27 @@ def test_a_column_of_units_holds_under_a_row_of_units(client):
 def test_a_closing_column_of_totals_is_no_curve(client):
     answer = client.answer("/v1/observations", b"Time (h),A (%),B (%),Total\n1,10,12,22\n2,20,22,42\n4,40,44,84\n")
     assert [curve["name"] for curve in answer["observations"]] == ["A (%)", "B (%)"]
+
+
+def _two_formulations(name):
+    return "".join(
+        f"{each},{vial},{time},{10 * time}\n" for each in (name, "B") for vial in (1, 2) for time in (1, 2, 4)
+    )
+
+
+def test_a_heading_over_the_vials_does_not_make_them_groups(client):
+    table = ",Values,,\nFormulation,Vial,Time (h),Release (%)\n" + _two_formulations("A")
+    curves = client.answer("/v1/observations", table.encode())["observations"]
+    assert [curve["group"] for curve in curves] == ["A", "A", "B", "B"]
+
+
+def test_one_damaged_byte_garbles_no_other_name(client):
+    table = ("Formulation,Vial,Time (h),Release (%)\n" + _two_formulations("Gefäß")).encode() + b"\nend \xe9\n"
+    assert client.answer("/v1/observations", table)["observations"][0]["group"] == "Gefäß"
+
+
+def test_the_example_for_amounts_per_area_keeps_their_unit(client):
+    table = "Time (h),Q (µg/cm²)\n1,5000\n2,10000\n4,20000\n".encode()
+    example = client.fault("/v1/observations", table)["detail"].split("`")[1]
+    (curve,) = client.answer(f"/v1/observations?{example}", table)["observations"]
+    assert curve["released_fraction"] == pytest.approx([0.1, 0.2, 0.4])

@@ -125,20 +125,22 @@ def nothing_to_read(every: list[Series], tables: list[Table], options: ReadOptio
         ),
         raw[0].column.name,
     )
-    unit = (
-        ""
-        if kind == "signal" or _has_unit(raw[0])
-        else "&reading_unit=" + ("ug/mL" if kind == "concentration" else "mg")
-    )
     return Refusal.at(
         "/columns",
         f"These hold raw readings, not release, as {excerpt(said)} says: "
         f"{listing(str(series.column) for series in raw)}. "
-        f"Give the assay, with your own figures, in the form `{_EXAMPLES[kind]}{unit}`. "
+        f"Give the assay, with your own figures, in the form {_example(raw[0], kind)}. "
         + "Use reading=amount if each is the amount since the last reading. " * (kind == "cumulative_amount")
         + "If a column is release already, set `columns` and `scale`.",
     )
 
 
-def _has_unit(series: Series) -> bool:
-    return any(unit_in(in_english(text)) for text in _texts(series))
+def _example(series: Series, kind: str) -> str:
+    texts = list(map(in_english, _texts(series)))
+    if kind == "signal" or any(map(unit_in, texts)):
+        return f"`{_EXAMPLES[kind]}`"
+    # Such as ug/cm2, or mg/g of the carrier.
+    per = next(filter(None, (unit_in(text.partition("/")[0]) for text in texts if "/" in text)), None)
+    if per and kind != "concentration":
+        return f"`{_EXAMPLES[kind]}&reading_unit={per}`, with the dose for the same area or mass as the readings"
+    return f"`{_EXAMPLES[kind]}&reading_unit={'ug/mL' if kind == 'concentration' else 'mg'}`"

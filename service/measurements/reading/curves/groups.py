@@ -22,6 +22,7 @@ from service.measurements.reading.vocabulary.words import normal, squeezed, word
 from service.operation.refusal import Refusal, excerpt, listing, printable
 
 _BARE_NUMBER = re.compile(r"(?<=[^\s_.#(-])[\s_.#(-]+(\d{1,2})\)?$")
+_FORMULATION = re.compile(r"(?i)formul(a[cçtz]\w+|ierung)\W*[\w-]+|ph\W*\d[\d.,]*")
 
 
 def set_groups(curves: list[Curve], labels: dict[Table, list[Column]], named: list[Column], notes: Notes) -> None:
@@ -55,30 +56,37 @@ def _group_columns(table: Table, labels: list[Column]) -> list[Column]:
     ]
     # An ID for each vial gives way to a column that names their formulation.
     wider = [
-        column for column in naming if not (_says(column, words.NUMBERING) and _count_of_values(column) == len(curves))
+        column
+        for column in naming
+        if not (_says(column.name, words.NUMBERING) and _count_of_values(column) == len(curves))
     ]
     if found := wider or sorted(others, key=lambda column: not is_named_label(column))[:1] or naming:
         return found
     # Samples whose settings differ are no replicates; tablets whose weights differ are.
-    return labels if constant and not any(_says(column, words.REPLICATE) for column in labels) else []
+    return labels if constant and not any(_names_vials(column) for column in labels) else []
 
 
 def _count_of_values(column: Column) -> int:
     return len({cell.text for cell in column.cells.values()})
 
 
-def _says(column: Column, kind: re.Pattern[str]) -> bool:
-    said = words_in(column.name)
+def _names_vials(column: Column) -> bool:
+    # A line above may span other columns too.
+    return any(_says(text, words.REPLICATE) for text in (column.name, *column.header[-1:]))
+
+
+def _says(text: str, kind: re.Pattern[str]) -> bool:
+    said = words_in(text)
     return any(map(kind.fullmatch, said)) and all(
         kind.fullmatch(word) or words.NUMBERING.fullmatch(word) for word in said
     )
 
 
 def _numbers_curves(column: Column) -> bool:
-    if _says(column, words.REPLICATE):
+    if _names_vials(column):
         return True
     if column.numbers:
-        return _says(column, words.NUMBERING) or not words_in(column.name)
+        return _says(column.name, words.NUMBERING) or not words_in(column.name)
     return all(words.REPLICATE_NUMBER.fullmatch(normal(cell.text)) for cell in column.cells.values())
 
 
@@ -98,9 +106,10 @@ def _by_header(every: list[Series]) -> dict[Series, str]:
         texts[series] = _subject(" ".join([*above, *(line for line in series.column.header if line not in shared)]))
     counts = Counter(texts.values())
     groups = _without_numbers(list(texts.values()))
-    # A header that comes again, or that heads a mean, names a formulation as it stands.
+    # A header that comes again, heads a mean or says so names a formulation as it stands.
     for series, text in texts.items():
-        if len(counts) > 1 and text not in groups and (counts[text] > 1 or series.spread or series.says(words.MEAN)):
+        says_so = series.spread or series.says(words.MEAN) or _FORMULATION.fullmatch(in_english(text).strip())
+        if len(counts) > 1 and text not in groups and (counts[text] > 1 or says_so):
             groups[text] = text
     if any(groups.values()):
         return {series: groups.get(text, text) for series, text in texts.items()}

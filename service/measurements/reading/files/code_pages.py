@@ -18,6 +18,8 @@ _CODE_PAGES = {
     "mac_cyrillic": "Mac Cyrillic",
 }
 _SAMPLE_BYTES = 20_000
+# In other code pages, far more than one character in so many fails as UTF-8.
+_MOSTLY = 8
 # Western text has an accent here and there; another script is all high bytes.
 _ANOTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}")
 # Ends most Portuguese headers: liberação, concentração.
@@ -32,6 +34,9 @@ def table_text(data: bytes) -> tuple[str, str]:
         usual = decode(data)
     if usual[1].startswith("UTF"):
         return usual
+    mended = data.decode("utf-8", "replace")
+    if len(mended) - len(mended.encode("ascii", "ignore")) > _MOSTLY * mended.count("\ufffd"):
+        return mended, "UTF-8, with some damaged characters"
     if portuguese := _DOS_PORTUGUESE.search(data):
         number = 850 if b"\xc6" in portuguese[0] else 860
         return data.decode(f"cp{number}"), f"DOS {number}"

@@ -75,7 +75,7 @@ AMOUNT_UNIT = _any_of(
     r"[munp]g mcg g(?=[/)\]]) [munp]?mol [mun]m(?=\W*$) ppm ppb m?au rfu iu cpm dpm a\.u mv cps counts"
 )
 SIGNAL = _any_of(
-    r"abs absor[bv]\w+ absorption absorcao od a[2-7]\d\d extin[ck]tion optical.density area peak "
+    r"abs absor[bv]\w+ absorption absorcao od a[2-7]\d\d extin[ck]tion optical.density area auc peak "
     r"intensi\w+ fluoresc\w+ signal sinal m?au a\.u rfu cpm dpm mv cps counts"
 )
 AMOUNT = re.compile(
