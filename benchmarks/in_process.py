@@ -132,9 +132,13 @@ def analyses() -> None:
     observed = formulation | {"observations": [{"times": hours.tolist(), "released_fraction": measured.tolist()}]}
     varied = [*paths[::2], "/layers/0/diffusivity", "/layers/1/thickness"]
     variations = [{"path": path, "distribution": "lognormal", "cv": 0.2} for path in varied]
+    groups = [observed["observations"][0] | {"group": f"F{index}"} for index in range(30)]
+    own = [{"path": path, "per_group": True} for path in paths[:2]]
     times = race(
         {
             "bdf": lambda: peers.scipy_bdf(COATED, TIMES),
+            "groups": _route("fit", observed | {"observations": groups, "parameters": own}),
+            "empirical": _route("empirical", {"observations": observed["observations"]}),
             "two": _route("fit", observed | {"parameters": [{"path": path} for path in paths[:2]]}),
             "four": _route("fit", observed | {"parameters": [{"path": path} for path in paths]}),
             "uncertainty": _route("uncertainty", request() | {"variations": variations, "samples": 1024}),
@@ -154,6 +158,8 @@ def analyses() -> None:
         for work, name, rival, against in (
             ("fit, 2 parameters, 11 points, with limits", "two", "one SciPy BDF solve", "bdf"),
             ("fit, 4 parameters", "four", "one SciPy BDF solve", "bdf"),
+            ("fit, 30 groups of 2 parameters", "groups", "one SciPy BDF solve", "bdf"),
+            ("every empirical model, with limits", "empirical", "one SciPy BDF solve", "bdf"),
             ("uncertainty, 1,024 samples x 4 parameters", "uncertainty", "a batch of 1,024", "batch"),
         )
     ]

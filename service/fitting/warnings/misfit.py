@@ -21,6 +21,7 @@ from service.operation.budget import Meter
 from service.operation.refusal import Refusal
 from solver.analysis import (
     Fit,
+    Method,
     mean_residual,
     pulls_away,
     screened,
@@ -44,7 +45,9 @@ def about_misfit(
         if experiment in skip or size < _TRIVIAL:
             continue
         if len(study.points) > 1 and pulls_away(result, study.measured, own, len(study.points)):
-            poor.append((size, experiment, "show that it wants other values of the shared numbers"))
+            doubt = " (or that its vials differ from the others, which so few cannot tell apart)"
+            sign = "show that it wants other values of the shared numbers" + doubt * (scatter.method is Method.SANDWICH)
+            poor.append((size, experiment, sign))
         elif size > _LARGE:
             poor.append((size, experiment, "are large for measuring error"))
         elif shows_misfit(scatter.residuals, len(study.points)):
