@@ -214,3 +214,11 @@ def test_a_file_of_amounts_is_fitted_in_its_own_unit(client):
     data = b"Time (min),q (mg/g)\n2,7.9\n5,12.1\n10,15.5\n20,19.7\n40,22.5\n80,24.0\n"
     answer = client.answer("/v1/fit/file", files={"file": data}, data={"spec": json.dumps(spec)})
     assert answer["scale"] == pytest.approx(client.answer("/v1/fit", example("fit", "uptake"))["scale"])
+
+
+def test_a_calibration_beside_the_readings_is_not_their_spread(client):
+    table = b"Time (h),Abs 1,Abs 2,,Std conc (ug/mL),Std Abs\n1,.1,.12,,2,.1\n2,.2,.25,,4,.2\n4,.4,.5,,8,.4\n"
+    assay = {"reading": "signal", "slope": 0.05, "reading_unit": "ug/mL", "dose": "2 mg", "volume": "100 mL"}
+    first, second = client.answer("/v1/observations", table, params=assay)["observations"]
+    assert first["released_fraction"] == pytest.approx([0.1, 0.2, 0.4])
+    assert not {"sd", "group"} & {*first, *second}

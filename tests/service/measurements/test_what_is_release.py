@@ -83,7 +83,13 @@ def test_times_in_headers(client, headers, corner):
         "2,20,,1,9 / 4,40,,2,22 / ,,,3,31",
         "Type,Time (h),Release (%) / measured,1,10 / measured,2,20 / measured,4,40 / "
         "model,1,11 / model,2,21 / model,4,39",
-        # What has another unit.
+        "Time (h),Release (%),Release ANN (%) / 1,10,11 / 2,20,21 / 4,40,39",
+        "Time (h),Actual (%),Estimated (%) / 1,10,11 / 2,20,21 / 4,40,39",
+        "Time (h),Experimental,Numerical / 1,10,11 / 2,20,21 / 4,40,39",
+        # What is another quantity, or has another unit.
+        "Time (h),Degradation (%),Dox (%) / 1,3,10 / 2,7,20 / 4,15,40",
+        "Time (h),S1,Release S1 (%) / 1,0.11,10 / 2,0.21,20 / 4,0.39,40",
+        "Time (h),S1,Conc S1 (ug/mL),Release S1 (%) / 1,0.11,4.4,10 / 2,0.21,8.4,20 / 4,0.39,15.6,40",
         "Time (h),Value,SD,Units / 1,10,1,% / 2,20,1,% / 4,40,2,%",
         "Study,Unit,Time (h),Value / a,%,1,10 / a,%,2,20 / a,%,4,40 / b,mg,1,3 / b,mg,2,6 / b,mg,4,9",
         "What,Time (h),Value / release (%),1,10 / release (%),2,20 / release (%),4,40 / swelling (%),1,30 "
@@ -108,6 +114,8 @@ def test_only_the_release_is_read(client, text):
         ("Time (h),Low loading,High loading / 1,10,12 / 2,20,25 / 4,40,50", [A, B]),
         ("Time (h),% of theoretical load / 1,10 / 2,20 / 4,40", [A]),
         ("Time (h),Cured 10 min,Cured 20 min,Cured 30 min / 1,10,12,10 / 2,20,25,20 / 4,40,50,40", [A, B, A]),
+        ("Time (h),F1 / 1,10 / 2,20 / 4,40 /  / Values are means of 3; the dose was 50 mg", [A]),
+        ("UV-triggered release / Time (h),S1,S2 / 1,0.1,0.12 / 2,0.2,0.25 / 4,0.4,0.5", [A, B]),
         ("Weibull fit to these data / Time (h),Release (%) / 1,10 / 2,20 / 4,40", [A]),
         ("# exported, by the PC / ID,Time (h),% / 1,1,10 / 1,2,20 / 1,4,40 / 2,1,12 / 2,2,25 / 2,4,50", [A, B]),
     ],
@@ -119,6 +127,16 @@ def test_release_that_only_looks_like_something_else(client, text, expected):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("Time (h),F1,F2 / 1,10,12 / 2,20,25 / 4,40,50 /  / * All values in mg", "values in mg"),
+        ("Time (h),F1,F2 / 1,10,12 / 2,20,25 / 4,40,50 /  / Note: values are in ug/mL", "reading=concentration"),
+        ("UV readings at 243 nm / Time (h),S1,S2 / 1,0.1,0.12 / 2,0.2,0.25 / 4,0.4,0.5", "243 nm"),
+        ("Wavelength: 243 nm / Time (h),S1,S2 / 1,0.1,0.12 / 2,0.2,0.25 / 4,0.4,0.5", "243 nm"),
+        ("Time (h),Sample 1,Sample 2,Q (%),Q2 (%) / 1,.1,.1,10,12 / 2,.2,.2,20,25 / 4,.4,.4,40,50", "columns=D,E"),
+        (
+            "Run,X1,X2,Time (h),Release (%) / 1,-1,-1,2,30 / 2,1,-1,2,20 / 3,-1,1,8,70 / 4,1,1,8,55 / "
+            "5,0,0,5,45 / 6,0,0,5,47",
+            "separate runs",
+        ),
         (
             "UV absorbance of the samples at 280 nm / Time (h),Gel 1,Gel 2 / 1,0.1,0.12 / 2,0.2,0.25 / 4,0.4,0.5",
             "absorbance",

@@ -28,7 +28,8 @@ def _texts(series: Series) -> list[str]:
     """All that may say what it holds, nearest first."""
     table, column = series.table, series.column
     in_cells = [cell.text for cell in column.cells.values() if cell.unit == AMOUNT][:1]
-    return [*in_cells, *reversed(column.header), *reversed(table.time.header[:-1]), *reversed(table.titles)]
+    above = [*reversed(column.header), *reversed(table.time.header[:-1]), *reversed(table.titles)]
+    return [*in_cells, *above, *table.unit_notes]
 
 
 def written_unit(series: Series) -> str | None:
@@ -41,6 +42,7 @@ def written_unit(series: Series) -> str | None:
         *reversed(column.header),
         *reversed(table.time.header[:-1]),
         *(title for title in reversed(table.titles) if ":" not in title),
+        *table.unit_notes,
     )
     in_lines = (unit_in(re.sub(r"(?<![\w^-])\d[\d.,]* ?[^\W\d][\w/]*", " ", in_english(line))) for line in lines)
     return next(filter(None, (*in_cells, *in_lines)), None)
@@ -120,7 +122,7 @@ def nothing_to_read(every: list[Series], tables: list[Table], options: ReadOptio
         kind = "cumulative_amount"
     said = next(
         filter(
-            lambda text: quantity_of([text]) is Quantity.AMOUNT,
+            lambda text: quantity_of([text]) is Quantity.AMOUNT or words.INSTRUMENT.search(normal(text)),
             (*_texts(raw[0]), *raw[0].table.captions, raw[0].table.sheet.name),
         ),
         raw[0].column.name,

@@ -9,11 +9,12 @@ from service.measurements.reading.columns.trends import Trend
 from service.measurements.reading.notes import Notes, ranges
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.vocabulary import words
-from service.measurements.reading.vocabulary.headers import Quantity
+from service.measurements.reading.vocabulary.headers import Quantity, subject_of
 from service.measurements.reading.vocabulary.words import normal
 from service.operation.refusal import Refusal, listing
 
 _OWN_HEADERS = ["released fraction", "fraction of final"]
+LARGEST_FRACTION = 1.5
 _ROUNDING = 0.02  # Of a column's largest value: how far a rounded mean may be from the true one.
 
 
@@ -34,7 +35,7 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
     stated = [series for series in chosen if series.quantity is not Quantity.UNSTATED]
     if len(stated) == len(chosen):
         return _without_restatements(chosen, notes)
-    if stated and not all(series.says(words.IDENTITY) for series in chosen if series not in stated):
+    if stated and not all(_is_one_more(series, stated[0], options) for series in chosen if series not in stated):
         raise _ambiguous("Only some of these columns say that they are in percent or fractions", chosen, stated)
     if not stated and options.scale is None and any(series.quantity is Quantity.AMOUNT for series in found):
         raise _ambiguous(
@@ -44,6 +45,13 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
         )
     _check_unstated(chosen)
     return chosen
+
+
+def _is_one_more(series: Series, stated: Series, options: ReadOptions) -> bool:
+    """Whether a column with no unit is a further vial, which would be on the same scale."""
+    looks_like_fractions = 0 < series.column.peak <= LARGEST_FRACTION
+    is_unlike = looks_like_fractions and stated.quantity is Quantity.PERCENT and stated.column.peak > LARGEST_FRACTION
+    return series.says(words.IDENTITY) and not (is_unlike and options.scale is None)
 
 
 def _ambiguous(problem: str, among: list[Series], likely: list[Series]) -> Refusal:
@@ -93,17 +101,18 @@ def _without_asides(chosen: list[Series]) -> list[Series]:
 
 
 def _without_workings(chosen: list[Series], found: list[Series], notes: Notes) -> list[Series]:
-    """Where a sheet works out a percentage from amounts, its columns with no unit are the steps on the way."""
+    """Where a sheet works out a percentage from amounts, or for the same sample, columns with no unit are steps."""
     stated = [series for series in chosen if series.quantity is not Quantity.UNSTATED]
     if not stated:
         return chosen
     has_amounts, stems = any(series.quantity is Quantity.AMOUNT for series in found), {series.stem for series in stated}
+    subjects = {subject_of(series.column.header) for series in stated} - {""}
     workings = [
         series
         for series in chosen
         if series not in stated
-        and not (series.says(words.RELEASE) or series.says(words.MEAN) or series.stem in stems)
-        and has_amounts
+        and not (series.says(words.RELEASE) or series.says(words.MEAN))
+        and (subject_of(series.column.header) in subjects or (has_amounts and series.stem not in stems))
     ]
     notes.add(
         "Skipped {}: it has no unit, and other columns give the release.", *(str(each.column) for each in workings)

@@ -99,7 +99,7 @@ def _raise_doubts(found: list[Series], table: Table, curves: list[list[int]]) ->
             series.stem in stems or series.says(words.IDENTITY) or not series.column.peak
         )
         is_constant = len(set(series.column.numbers.values())) <= len(curves) < len(series.column.numbers) / 2
-        if has_data and series.says(words.MODELLED_IN_SHORT):
+        if has_data and series.says(words.PERHAPS_MODELLED):
             series.doubt = "by its header it is modelled"
         elif series.trend is Trend.FLAT and (varying or is_constant) and not is_replicate:
             series.doubt = "it is the same throughout each curve"
@@ -131,7 +131,7 @@ def _quantity(table: Table, column: Column) -> Quantity:
         return Quantity.PERCENT
     if any(names_time(line) and words.TIME.search(normal(line)) for line in column.header[-1:]):
         return Quantity.OTHER
-    if _UNKNOWN_UNIT.search(normal(column.name)):
+    if _UNKNOWN_UNIT.search(normal(column.name)) or table.unit_notes:
         return Quantity.AMOUNT
     # The header over the times may reach over the values too.
     above = [*table.time.header[-2::-1], *reversed(table.titles)]
@@ -139,7 +139,10 @@ def _quantity(table: Table, column: Column) -> Quantity:
         return titled
     # Absorbances look just like fractions, so any mention of them counts unless the header says release.
     around = [normal(text) for text in (*above, *table.captions, table.sheet.name)]
-    is_signal = column.peak < 5 and any(words.SIGNAL.search(text) for text in around)
+    is_signal = column.peak < 5 and any(
+        words.SIGNAL.search(text) or (words.INSTRUMENT.search(text) and not words.RELEASE.search(text))
+        for text in around
+    )
     is_release = any(words.RELEASE.search(normal(line)) for line in column.header)
     return Quantity.AMOUNT if is_signal and not is_release else stated
 
@@ -185,9 +188,16 @@ def _pair(latest: list[Series], spreads: list[Column], kind: Spread) -> None:
     for place, column in enumerate(spreads):
         namesakes = named.get(subject_of(column.header) or "?", [])
         owner = namesakes[0] if len(namesakes) == 1 else in_order[place] if in_order else None
-        if owner and owner.spread is None:
+        if owner and owner.spread is None and (kind is Spread.RSD or not _is_a_standard(column, owner)):
             owner.spread = column
             owner.spread_kind = owner.spread_kind if kind is Spread.UNSTATED else kind
+
+
+def _is_a_standard(column: Column, curve: Series) -> bool:
+    """'Std' also heads a calibration's standards, set apart, which rise steadily and further than any spread."""
+    values = list(column.numbers.values())
+    rises = len(set(values)) > 2 and values == sorted(values)
+    return column.index > curve.table.first_gap and rises and column.peak > curve.column.peak / 2
 
 
 def _is_count(column: Column) -> bool:

@@ -11,6 +11,7 @@ from service.measurements.reading.notes import ranges
 from service.measurements.reading.quotas import MAX_COLUMNS, check_size
 from service.measurements.reading.tables.timelines import Timeline
 from service.measurements.reading.vocabulary.headers import names_time
+from service.measurements.reading.vocabulary.words import VALUES_IN_UNIT, normal
 from service.operation.refusal import excerpt
 
 _MOST_ROWS_AROUND = 12  # Searched for headers, titles and footnotes.
@@ -63,6 +64,11 @@ class Table:
         below = range(self.timeline.rows[-1] + 1, self.timeline.rows[-1] + _MOST_ROWS_AROUND)
         lines = (self.sheet.rows.get(row, {}).values() for row in below if not self.sheet.numbers_in_row[row])
         return self.titles + [cell.text for line in lines if len(line) <= 2 for cell in line]
+
+    @cached_property
+    def unit_notes(self) -> list[str]:
+        """The captions that give all values as amounts or concentrations."""
+        return [text for text in self.captions if VALUES_IN_UNIT.search(normal(text))]
 
     @cached_property
     def first_gap(self) -> int:

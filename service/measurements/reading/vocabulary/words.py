@@ -53,18 +53,19 @@ NOT_RELEASE = re.compile(
         r"ee recovery "
         r"viability increment\w* interval non.?cumulative calculated.by erosion water.uptake blank "
         r"residuals diff difference spec specification limit target lower upper min(imum)?(?=\W*$) "
-        r"(?<!of.)max(imum)?(?=\W*$) median range"
+        r"(?<!of.)max(imum)?(?=\W*$) median range ^(polymer.)?degrad(ation|ed) ^porosity"
     ).pattern
 )
 MODELLED = _any_of(
     r"predict\w* fit fits fitted fitting model(?!.drug) modell?ed modell modelo simul(?!ated.\w+.fluid)\w+ "
     r"(?<!of.)theor\w+(?!.(load|drug|content|amount|dose)) "
     r"calculated(?=\W*$) ajust\w+ regression comsol higuchi weibull korsmeyer peppas hixson hopfenberg gompertz "
-    r"(zero|first).order"
+    r"(zero|first).order ann neural random.forest xgb\w* l(ight)?gbm svr fem fea cfd in.silico"
 )
 MEASURED = _any_of("measured observed obs gemessen medid[oa] mesure")
-# These are drugs' names too, so they mean a model only beside a column that is headed as data.
-MODELLED_IN_SHORT, AS_DATA = _any_of("sim pred calc theo cal"), _any_of(r"exp\w* data measured observed obs")
+# These name drugs and assays too, so they mean a model only beside a column that is headed as data.
+PERHAPS_MODELLED = _any_of(r"sim pred calc theo cal numeri\w+ analyti\w+ estimat\w+ computed")
+AS_DATA = _any_of(r"exp\w* data measured observed obs actual")
 CONDITION = re.compile(
     r"°|"
     + _any_of(
@@ -74,10 +75,14 @@ CONDITION = re.compile(
 AMOUNT_UNIT = _any_of(
     r"[munp]g mcg g(?=[/)\]]) [munp]?mol [mun]m(?=\W*$) ppm ppb m?au rfu iu cpm dpm a\.u mv cps counts"
 )
+# A footnote such as 'All values in mg'.
+VALUES_IN_UNIT = re.compile(rf"\b(values|data|results|werte|valores|valeurs)\b[^;.%]* (in|e[mn]) {AMOUNT_UNIT.pattern}")
 SIGNAL = _any_of(
     r"abs absor[bv]\w+ absorption absorcao od a[2-7]\d\d extin[ck]tion optical.density area auc peak "
     r"intensi\w+ fluoresc\w+ signal sinal m?au a\.u rfu cpm dpm mv cps counts"
 )
+# Near a table, these say that it may hold signals.
+INSTRUMENT = _any_of(r"uv wavelength wellenlange λ\w* lambda spe[ck]tro(photo)?met\w+")
 AMOUNT = re.compile(
     SIGNAL.pattern
     + "|"
