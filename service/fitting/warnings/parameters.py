@@ -14,6 +14,7 @@ from solver.analysis import Axis, Fit, Method, without_effect
 
 _CORRELATED = 0.98
 _MUCH_WIDER = 1.5
+_MUCH_OF_A_FRACTION = 0.1
 _SIDES = (("lower", "min", "smaller", "at most"), ("upper", "max", "greater", "at least"))
 
 
@@ -51,7 +52,7 @@ def _why_unset(study: Study, result: Fit, found: list[FittedParameter], axis: in
     parameter, unknown = found[axis], study.unknowns[axis]
     side = int(parameter["upper"] is None)
     missing, edge, beyond, at_least = _SIDES[side]
-    if (limit := parameter["lower"] if side else parameter["upper"]) is None:
+    if (parameter["lower"] if side else parameter["upper"]) is None:
         opening = f"The data set no limit on the {parameter['label']}, so its value is arbitrary."
     else:
         robust = parameter["robust_lower"] if side else parameter["robust_upper"]
@@ -65,12 +66,12 @@ def _why_unset(study: Study, result: Fit, found: list[FittedParameter], axis: in
             f"The data set no {missing} limit on the {parameter['label']} within its {edge}. "
             "Widen that to look for one."
         )
-    # What else must run off with it, to keep the fit?
-    travel = np.abs(result.extremes[2 * axis + side] - result.extremes[2 * axis + 1 - side])
-    if limit is not None:
-        travel = np.abs(result.extremes[2 * axis + side] - result.coordinates)
+    # What else must run off with it, to keep the fit? The optimum may lie anywhere along such a ridge.
+    starts = np.array([result.coordinates, result.extremes[2 * axis + 1 - side]])
+    travel = np.abs(result.extremes[2 * axis + side] - starts).max(axis=0)
+    is_far = travel > np.where(study.space.logarithmic, max(2, travel[axis] / 4), _MUCH_OF_A_FRACTION)
     labels = [each["label"] for each in found] + ["scale"]
-    if partners := [labels[other] for other in np.flatnonzero(travel > max(2, travel[axis] / 4)) if other != axis]:
+    if partners := [labels[other] for other in np.flatnonzero(is_far) if other != axis]:
         return (
             f"{opening} The {listing(partners)} can make up for it: fix one of them from another measurement, or "
             "fit experiments that differ in size or coat together, as groups."
@@ -97,6 +98,8 @@ def _on_bound(entry: FitParameter, axis: Axis, parameter: FittedParameter) -> st
     for side, (name, edge, *_) in enumerate(_SIDES):
         if parameter["value"] == axis[side] and not axis.endless[side]:
             sits = f"The {parameter['label']} sits on its {name} bound, {quantity(parameter['value'], parameter, 6)}"
+            if parameter["value"] == 0 and (most := parameter["upper"] or 1) > _MUCH_OF_A_FRACTION:
+                return f"{sits}, though the data allow up to {most:.2g}. Leave it out only if you know it to be 0."
             if parameter["value"] == 0:
                 return f"{sits}: the data show none, so it can be left out."
             if (entry.min, entry.max)[side] == axis[side] and (axis.logarithmic or (axis.low, axis.high)[side] < 1):

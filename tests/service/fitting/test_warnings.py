@@ -162,3 +162,29 @@ def test_a_trapped_fraction_brings_the_plateau_forms(client):
     best = client.answer("/v1/fit", faulty("fit-plateau"))["empirical_models"][0]
     assert best["name"] == "first_order+plateau"
     assert values(best) == pytest.approx([0.08, 0.4], rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("changes", "paths", "partner"),
+    [
+        (
+            {"layers__0__decay_rate": 2e-7},
+            ["/layers/0/decay_rate", "/trapped_fraction", "/layers/0/diffusivity"],
+            "trapped fraction",
+        ),
+        (
+            {"layers__0__partition": 1e5, "medium": {"kind": "unstirred", "diffusivity": 1e-7}},
+            ["/medium/diffusivity", "/layers/0/partition"],
+            "partition coefficient",
+        ),
+    ],
+)
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_two_numbers_that_stand_in_for_each_other_are_not_both_dismissed(client, changes, paths, partner, seed):
+    request = changed(BEAD, layers__0__diffusivity=4e-13, **changes)
+    del request["parameters"]
+    curve = client.answer("/v1/release", request | {"times": DAYS.tolist()})["released_fraction"]
+    request |= {"observations": [observed(noisy(np.array(curve), seed))], "parameters": [{"path": p} for p in paths]}
+    details = [warning["detail"] for warning in client.answer("/v1/fit", request)["warnings"]]
+    assert f"{partner} can make up for it" in details[0]
+    assert not re.search("can be left out|too fast to show", " ".join(details))
