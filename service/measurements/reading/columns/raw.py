@@ -17,10 +17,10 @@ from service.measurements.reading.vocabulary.words import normal
 from service.operation.refusal import Refusal, excerpt, listing
 
 _EXAMPLES = {
-    "signal": "reading=signal&slope=0.05&intercept=0&reading_unit=ug/mL&dose=50 mg&volume=900 mL&sample_volume=5 mL",
-    "concentration": "reading=concentration&dose=50 mg&volume=900 mL&sample_volume=5 mL",
-    "amount": "reading=amount&dose=50 mg",
-    "cumulative_amount": "reading=cumulative_amount&dose=50 mg",
+    "signal": "reading=signal&slope=0.05&intercept=0&reading_unit=ug/mL&dose=50mg&volume=900mL&sample_volume=5mL",
+    "concentration": "reading=concentration&dose=50mg&volume=900mL&sample_volume=5mL",
+    "amount": "reading=amount&dose=50mg",
+    "cumulative_amount": "reading=cumulative_amount&dose=50mg",
 }
 
 
