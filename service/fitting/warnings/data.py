@@ -8,7 +8,7 @@ from service.fitting.points import Points
 from service.operation.answers import Caution
 from service.operation.refusal import excerpt, listing
 from solver.analysis import Measured, largest_fall, largest_gap
-from solver.arrays import Floats, Mask
+from solver.arrays import Floats
 
 # Root mean square, as a fraction.
 _APART = 0.1
@@ -69,13 +69,13 @@ def about_assumed(measured: Measured, parameters: int, prefix: str) -> Iterator[
         )
 
 
-def end_on_one(measured: Measured) -> Mask:
-    result: Mask = np.abs(measured.values[measured.lasts()] - 1) <= 1e-9
-    return result
+def seems_divided(measured: Measured, normalisation: str) -> bool:
+    """Whether curves that are taken as fractions of the load all end on exactly 1."""
+    return normalisation == "load" and bool(np.all(np.abs(measured.values[measured.lasts()] - 1) <= 1e-9))
 
 
 def about_normalisation(measured: Measured, normalisation: str) -> Iterator[Caution]:
-    if normalisation == "load" and end_on_one(measured).all():
+    if seems_divided(measured, normalisation):
         yield Caution(
             "normalised_to_last",
             "Every curve ends on exactly 1, which the fit takes to be all of the drug. If each was divided by its last "

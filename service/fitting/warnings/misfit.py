@@ -14,7 +14,7 @@ from service.fitting.schemas import (
     FitRequest,
 )
 from service.fitting.study import Study
-from service.fitting.warnings.data import end_on_one
+from service.fitting.warnings.data import seems_divided
 from service.operation import quotas
 from service.operation.answers import Caution
 from service.operation.budget import Meter
@@ -63,7 +63,7 @@ def about_misfit(
 
 
 def _advice(study: Study, result: Fit, points: Points, meter: Meter) -> str:
-    if study.request.normalisation == "load" and end_on_one(points.measured).all():
+    if seems_divided(points.measured, study.request.normalisation):
         # Some parameter would always make up for it, and wrongly.
         return "Every curve ends on exactly 1, so first set normalisation to 'last_point'."
     now, left = _misfit(study, result.curve), []

@@ -14,7 +14,8 @@ from service.measurements.reading.vocabulary.words import normal
 from service.operation.refusal import Refusal, listing
 
 _OWN_HEADERS = ["released fraction", "fraction of final"]
-LARGEST_FRACTION = 1.5
+# Numbers with no unit look like fractions up to this.
+LARGEST_PLAIN_FRACTION = 1.5
 _ROUNDING = 0.02  # Of a column's largest value: how far a rounded mean may be from the true one.
 
 
@@ -49,8 +50,10 @@ def choose_series(found: list[Series], options: ReadOptions, notes: Notes) -> li
 
 def _is_one_more(series: Series, stated: Series, options: ReadOptions) -> bool:
     """Whether a column with no unit is a further vial, which would be on the same scale."""
-    looks_like_fractions = 0 < series.column.peak <= LARGEST_FRACTION
-    is_unlike = looks_like_fractions and stated.quantity is Quantity.PERCENT and stated.column.peak > LARGEST_FRACTION
+    looks_like_fractions = 0 < series.column.peak <= LARGEST_PLAIN_FRACTION
+    is_unlike = (
+        looks_like_fractions and stated.quantity is Quantity.PERCENT and stated.column.peak > LARGEST_PLAIN_FRACTION
+    )
     return series.says(words.IDENTITY) and not (is_unlike and options.scale is None)
 
 

@@ -21,7 +21,7 @@ def require_curves(table: Table, labels: list[Column]) -> None:
     settings = [column for column in table.columns if _is_setting(column, column in repeating)]
     # Where each row is numbered as a run of its own, no setting goes in stages.
     are_runs = any(_numbers_runs(column, len(times)) for column in table.columns)
-    changing = [column for column in settings if _changes_freely(column, curves, None if are_runs else times)]
+    changing = [column for column in settings if _changes_freely(column, curves, times, staged=not are_runs)]
     are_scraps = len(curves) > 2 and 2 * sum(len({times[row] for row in rows}) < 2 for rows in curves) > len(curves)
     if changing or (are_scraps and settings):
         raise Refusal.at(
@@ -54,13 +54,13 @@ def _is_setting(column: Column, repeats: bool) -> bool:
     )
 
 
-def _changes_freely(column: Column, curves: list[list[int]], times: dict[int, float] | None) -> bool:
+def _changes_freely(column: Column, curves: list[list[int]], times: dict[int, float], *, staged: bool) -> bool:
     """Stages, such as acid and then buffer, come at the same times in every curve, and do not come back."""
     values = {row: cell.text for row, cell in column.cells.items()}
     levels = [[values[row] for row in rows if row in values] for rows in curves]
     if all(len(set(each)) <= 1 for each in levels):
         return False
-    if times is None:
+    if not staged:
         return True
     comes_back = any(len(list(groupby(each))) > len(set(each)) for each in levels)
     return comes_back or len({(times[row], text) for row, text in values.items()}) > len({times[row] for row in values})

@@ -1,7 +1,7 @@
 """Whether plain numbers are percentages or fractions."""
 
 from service.measurements.reading.cells.cell import PERCENT, PLUS_MINUS
-from service.measurements.reading.columns.release import LARGEST_FRACTION, is_own_format
+from service.measurements.reading.columns.release import LARGEST_PLAIN_FRACTION, is_own_format
 from service.measurements.reading.columns.roles import Series
 from service.measurements.reading.notes import Notes
 from service.measurements.reading.options import ReadOptions
@@ -48,14 +48,18 @@ def _scale(alike: list[Series], stated: str | None, asked: str | None, notes: No
     if asked and not is_own_format(alike[0]):
         if asked == "fraction" and peak > _SURELY_PERCENT:
             raise Refusal.at("/scale", f"`scale` is fraction, but {reach}. Set it to percent, or change `columns`.")
-        if asked == "percent" and stated == "fraction" and peak <= LARGEST_FRACTION:
+        if asked == "percent" and stated == "fraction" and peak <= LARGEST_PLAIN_FRACTION:
             raise Refusal.at("/scale", f"`scale` is percent, but the file says fraction and {reach}. Leave it out.")
         scale, reason = (
             asked,
             "`scale` says so" + (f", though the file says {stated}" if stated not in (None, asked) else ""),
         )
     elif stated:
-        fits = peak <= LARGEST_FRACTION if stated == "fraction" else LARGEST_FRACTION < peak <= _LARGEST_PERCENT
+        fits = (
+            peak <= LARGEST_PLAIN_FRACTION
+            if stated == "fraction"
+            else LARGEST_PLAIN_FRACTION < peak <= _LARGEST_PERCENT
+        )
         if not fits and not is_own_format(alike[0]):
             raise Refusal.at("/scale", f"The file says {stated}, but {reach}. Set `scale` to percent or fraction.")
         scale, reason = stated, "the file says so"
@@ -66,9 +70,9 @@ def _scale(alike: list[Series], stated: str | None, asked: str | None, notes: No
 
 
 def _inferred(alike: list[Series], peak: float, reach: str) -> str:
-    if peak <= LARGEST_FRACTION:
+    if peak <= LARGEST_PLAIN_FRACTION:
         return "fraction"
-    low = next((series.column for series in alike if 0 < plain_peak(series.column) <= LARGEST_FRACTION), None)
+    low = next((series.column for series in alike if 0 < plain_peak(series.column) <= LARGEST_PLAIN_FRACTION), None)
     if _SURELY_PERCENT < peak <= _LARGEST_UNSTATED_PERCENT and not low:
         return "percent"
     problem = f"The file gives no unit, and {reach}" + (f", but only {plain_peak(low):g} in {low}." if low else ".")
