@@ -14,7 +14,7 @@ FROM python:3.11-slim
 COPY --from=build /opt/spherelease /opt/spherelease
 ENV PATH=/opt/spherelease/bin:$PATH
 # The base image has no bytecode for the standard library, and a read-only root could not keep any.
-RUN python -c "import service.app, service.cli, service.server"
+RUN python -c "import service.app, service.jobs.warm, service.server"
 # Only /tmp need be writable.
 ENV SPHERELEASE_HOST=0.0.0.0 MPLCONFIGDIR=/tmp/matplotlib
 # A number, so that Kubernetes can tell that it is not root.

@@ -1,7 +1,6 @@
 """Whole requests to a real `spherelease serve` on loopback, with its default settings, logs included."""
 
 import itertools
-import re
 import statistics
 import sys
 import time
@@ -10,13 +9,16 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
 
+import httpx
 import orjson
 
 from benchmarks.timing import Task, ms, print_table, race, ratio
 from benchmarks.workload import COATED, FACTORS, RADII, TIMES, paper_for_each, papers, request
+from service.fitting.examples import EXAMPLES
 from verification.harness import running_server
 from verification.reference import paper
 
+_FIT = EXAMPLES["microspheres"][1]
 _MARK = 987654321
 _SERIAL = itertools.count(1)
 _CONNECTIONS, _LOAD_SECONDS = 8, 4
@@ -85,7 +87,7 @@ def throughput() -> None:
     for workers, cache in itertools.product((1, 2), ("miss", "hit")):
         with running_server("--workers", str(workers)) as server, ThreadPoolExecutor(_CONNECTIONS) as pool:
             # The first worker answers before the second is up.
-            time.sleep(2 * (workers - 1))
+            time.sleep(4 * (workers - 1))
             callers = [_caller(server.url, "/v1/release", request(), cache) for _ in range(_CONNECTIONS)]
             taken = list(itertools.chain.from_iterable(pool.map(_repeat, callers)))
         p99 = statistics.quantiles(taken, n=100)[-1]
@@ -107,11 +109,12 @@ def footprint() -> None:
         rows = [("start to the first /healthz", f"{time.perf_counter() - started:.2f} s")]
 
         def resident() -> str:
-            status = Path(f"/proc/{server.process.pid}/status")
-            found = re.search(r"VmRSS:\s*(\d+)", status.read_text()) if status.exists() else None
-            return f"{int(found[1]) / 1024:.0f} MB" if found else "not measured"
+            return f"{server.resident_bytes() / 2**20:.0f} MB"
 
         rows.append(("memory, idle", resident()))
+        for name, path, body in [("picture", "/v1/release?format=png", request()), ("fit", "/v1/fit", _FIT)]:
+            response = httpx.post(server.url + path, json=body, trust_env=False).raise_for_status()
+            rows.append((f"the first {name}", ms(response.elapsed.total_seconds())))
         call = _caller(server.url, "/v1/release", request(), "miss")
         for thousands in (15, 30, 45):
             for _ in range(15_000):

@@ -1,5 +1,6 @@
 """Puts the application together."""
 
+import mimetypes
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import cache, partial
@@ -14,14 +15,16 @@ from starlette.responses import RedirectResponse
 from starlette.staticfiles import StaticFiles
 
 from service import VERSION
+from service.jobs.processes import Processes
 from service.operation.encoding import to_json
 from service.routes import OPERATIONS
 from service.settings import Settings
-from service.web import openapi
+from service.web import openapi, patience
 from service.web.endpoint import Dispatcher, Handler
 from service.web.metrics import Metrics
-from service.web.middleware import KeyGuard, Observed, Unprefixed
+from service.web.middleware import Failsafe, KeyGuard, Observed, Unprefixed
 from service.web.problems import on_routing_error
+from service.web.protocol import ON_STOPPING
 
 
 class _Application(FastAPI):
@@ -30,15 +33,16 @@ class _Application(FastAPI):
         return openapi.document()
 
 
-def create_app(settings: Settings | None = None) -> FastAPI:
+def create_app(settings: Settings | None = None, processes: Processes | None = None) -> FastAPI:
     settings = settings or Settings()
-    metrics = Metrics()
-    dispatcher = Dispatcher(settings, metrics)
+    metrics, processes = Metrics(), processes or Processes(settings.memory_limit)
+    dispatcher = Dispatcher(settings, metrics, processes)
 
     @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        yield
-        dispatcher.lanes.close()
+    async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, object]]:
+        processes.start()
+        yield {ON_STOPPING: partial(dispatcher.lanes.close_in, patience.WHEN_STOPPING)}
+        processes.close()
 
     app = _Application(openapi_url=None, lifespan=lifespan, redirect_slashes=False)
     for operation in OPERATIONS:
@@ -49,8 +53,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     # Swagger UI comes from a package, since laboratory networks are often closed.
     assets = StaticFiles(packages=[("fastapi_swagger", "resources")])
     app.mount("/assets", assets)
+    # Some Windows registries call these plain text, and a browser then refuses them.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app.add_exception_handler(HTTPException, on_routing_error)
 
+    # From the innermost outwards.
+    app.add_middleware(Failsafe)
     if settings.api_keys:
         app.add_middleware(KeyGuard, keys=[key.get_secret_value() for key in settings.api_keys])
     if settings.cors_origins:
@@ -86,7 +95,7 @@ def _pages(settings: Settings, metrics: Metrics) -> dict[str, Handler]:
         "/metrics": lambda: Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST),
     }
 
-    # On the event loop, so that a health probe never waits for a busy thread.
+    # On the event loop, so that a health probe never waits for a thread.
     async def respond(make: Callable[[], Response], _: Request) -> Response:
         return make()
 

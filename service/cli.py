@@ -2,8 +2,9 @@
 
 import argparse
 import sys
+from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
@@ -11,6 +12,9 @@ from service import VERSION
 from service.measurements.reading.options import ReadOptions
 from service.operation.refusal import Refusal
 from service.settings import PREFIX, Settings
+
+if TYPE_CHECKING:
+    from service.operation.declaration import AnyOperation, Job, Parts
 
 _REQUEST_COMMANDS = {
     "release": "a release curve",
@@ -104,7 +108,7 @@ def _answer(options: dict[str, Any], settings: Settings) -> None:
     if flags and "file" not in parts:
         raise Refusal.at(f"/{next(iter(flags))}", "This is for a file of measurements. Give one, or leave this out.")
     query = validate(operation.query, flags)
-    job = operation.body.read(parts, query)
+    job = _read_job(operation, parts, query, settings)
     operation.admit(job, form, settings.work_budget)
     reply = operation.reply(job, form, settings.work_budget)
     if reply.warnings:
@@ -113,6 +117,24 @@ def _answer(options: dict[str, Any], settings: Settings) -> None:
         output.write_bytes(reply.body)
     else:
         sys.stdout.buffer.write(reply.body + b"\n")
+
+
+def _read_job(operation: "AnyOperation", parts: "Parts", query: object, settings: Settings) -> "Job[Any]":
+    from service.measurements.reading.files.workbook import is_workbook
+
+    if not is_workbook(parts.get("file", b"")):
+        return operation.body.read(parts, query)
+    # A damaged one could take all the machine's memory before anyone pressed Ctrl-C.
+    import asyncio
+
+    from service.jobs.endings import Ended
+    from service.jobs.processes import MOST_SECONDS_TO_READ, Processes
+
+    with closing(Processes(settings.memory_limit, warm=False)) as processes:
+        try:
+            return asyncio.run(processes.run(operation.body.read, parts, query, seconds=MOST_SECONDS_TO_READ))
+        except Ended as ended:
+            raise ended.refusal(operation, reading=True) from None
 
 
 def _flag(option: str) -> str:

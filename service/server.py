@@ -4,20 +4,24 @@ import gc
 import ipaddress
 import logging
 import logging.config
+import math
 import os
+import signal
 import sys
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from typing import Any
 
 import uvicorn
 from starlette.types import ASGIApp
+from uvicorn.config import STARTUP_FAILURE
+from uvicorn.supervisors import Multiprocess
 
 from service.settings import PREFIX, Settings
+from service.web import patience
 from service.web.logs import logging_config
-from service.web.protocol import WholeAnswers
+from service.web.protocol import Connection
 
-# Longer than a proxy keeps an idle connection, or the two race and the proxy reports a 502.
-_KEEP_ALIVE_SECONDS = 75
 _LOG = logging.getLogger("spherelease")
 
 
@@ -28,6 +32,8 @@ def serve(settings: Settings) -> None:
         _LOG.warning(
             f"Listening beyond loopback with no API keys: anyone who can connect can call. Set {PREFIX}API_KEYS."
         )
+    if any(origin not in ("*", "null") and "://" not in origin for origin in settings.cors_origins):
+        _LOG.warning(f"An origin in {PREFIX}CORS_ORIGINS has no http:// or https://, so no page will match it.")
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     _LOG.info(f"Starting. Swagger UI will be at http://{host}:{settings.port}{settings.root_path}/docs")
     with ExitStack() as cleanup:
@@ -35,34 +41,70 @@ def serve(settings: Settings) -> None:
             # A new directory each time: counts left by an earlier run would be added in.
             directory = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="spherelease-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = directory
-        uvicorn.run(
-            "service.server:worker_app",
-            factory=True,
-            host=settings.host,
-            port=settings.port,
-            workers=settings.workers,
-            # Built on h11, since httptools loses the body of Java's default client, which asks to upgrade to HTTP/2.
-            http=WholeAnswers,
-            ws="none",
-            timeout_keep_alive=_KEEP_ALIVE_SECONDS,
-            log_config=log_config,
-            access_log=False,
-            server_header=False,
-            proxy_headers=False,
-        )
+        _run(_config(settings, log_config))
 
 
 def worker_app() -> ASGIApp:
     # Imported here, so that the supervisor of several workers stays small.
     from service.app import create_app
 
-    # The event loop gets the interpreter back this soon from a busy thread, at each of its system calls.
-    sys.setswitchinterval(0.0005)
     app = create_app()
-    # A batch makes a great many short-lived objects; each full collection would walk all the modules too.
+    # Or each full collection would walk all the modules too.
     gc.freeze()
     gc.set_threshold(50_000)
     return app
+
+
+def shutdown_deadline(settings: Settings) -> int:
+    """In seconds: for the last job to start, to run, and to be sent."""
+    return math.ceil(settings.time_limit) + 2 * patience.WHEN_STOPPING
+
+
+class _Config(uvicorn.Config):
+    def configure_logging(self) -> None:
+        """uvicorn calls this once in each process, before it takes over the signals."""
+        super().configure_logging()
+        # It raises the signal again once it has stopped, which by default would skip the clean-up at exit.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+
+
+class _Supervisor(Multiprocess):
+    def terminate_all(self) -> None:
+        # While this copy is open, the system goes on taking connections that no worker will serve.
+        for listener in self.sockets:
+            listener.close()
+        super().terminate_all()
+
+
+def _config(settings: Settings, log_config: dict[str, Any]) -> uvicorn.Config:
+    return _Config(
+        "service.server:worker_app",
+        factory=True,
+        host=settings.host,
+        port=settings.port,
+        workers=settings.workers,
+        # Built on h11, since httptools loses the body of Java's default client, which asks to upgrade to HTTP/2.
+        http=Connection,
+        ws="none",
+        lifespan="on",
+        timeout_keep_alive=patience.IDLE,
+        timeout_graceful_shutdown=shutdown_deadline(settings),
+        log_config=log_config,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+    )
+
+
+def _run(config: uvicorn.Config) -> None:
+    with suppress(KeyboardInterrupt):
+        if config.workers > 1:
+            _Supervisor(config, [config.bind_socket()]).run()
+        else:
+            server = uvicorn.Server(config)
+            server.run()
+            if not server.started:
+                sys.exit(STARTUP_FAILURE)
 
 
 def _is_loopback(host: str) -> bool:

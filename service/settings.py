@@ -1,5 +1,6 @@
 """Settings, from SPHERELEASE_* environment variables. docs/operations.md lists them."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
@@ -30,9 +31,18 @@ class Settings(BaseSettings):
     cache_bytes: Annotated[int, Field(ge=0)] = 64 * 1024 * 1024
     queue_size: Annotated[int, Field(ge=0)] = 64
     work_budget: Annotated[float, Field(gt=0, allow_inf_nan=False)] = 20.0
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] = 90.0
+    memory_limit: Annotated[int, Field(gt=0)] = 1024 * 1024 * 1024
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
 
     @field_validator("root_path")
     @classmethod
     def _one_leading_slash(cls, path: str) -> str:
         return f"/{path.strip('/')}".rstrip("/")
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _as_browsers_write_them(cls, origins: list[str]) -> list[str]:
+        """In lower case, with no path and no default port, however it was copied from an address bar."""
+        bare = (re.sub(r"^(\w+://[^/?#]+).*", r"\1", origin.lower()) for origin in origins)
+        return [re.sub(r"^(http://.+):80$|^(https://.+):443$", r"\1\2", origin) for origin in bare]

@@ -8,23 +8,32 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import httpx
+import psutil
 
 from service.app import create_app
+from service.jobs.processes import Processes
 from service.settings import PREFIX, Settings
 
 ROOT = Path(__file__).parent.parent
 COMMAND = str(Path(sys.executable).with_name("spherelease"))
 
 
+class InThisProcess(Processes):
+    """Runs jobs where a test's patches, and its filter of warnings, reach them."""
+
+    async def run(self, work: Callable[..., Any], *arguments: Any, seconds: float) -> Any:
+        return work(*arguments)
+
+
 class Client:
-    def __init__(self, **settings: Any) -> None:
-        self.app = create_app(Settings(**settings))
+    def __init__(self, processes: Processes | None = None, **settings: Any) -> None:
+        self.app = create_app(Settings(**settings), processes or InThisProcess(0))
 
     def session(self) -> httpx.AsyncClient:
         return httpx.AsyncClient(transport=httpx.ASGITransport(self.app), base_url="http://test")
@@ -66,6 +75,14 @@ class Server(NamedTuple):
     url: str
     process: subprocess.Popen
     log: Path
+
+    def resident_bytes(self) -> int:
+        """Of all its processes. A page that several share is counted for each."""
+        total, first = 0, psutil.Process(self.process.pid)
+        for process in (first, *first.children(recursive=True)):
+            with suppress(psutil.NoSuchProcess):
+                total += process.memory_info().rss
+        return total
 
 
 def free_port() -> int:

@@ -42,9 +42,9 @@ spec:
               valueFrom:
                 secretKeyRef: {name: spherelease, key: api-keys}
           resources:
-            # One worker uses one core. No CPU limit, since throttling would stall the probes too.
+            # Small requests use one core, and jobs what is free. No CPU limit, since throttling would stall the probes too.
             requests: {cpu: "1", memory: 512Mi}
-            limits: {memory: 2Gi}
+            limits: {memory: 2560Mi}
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 1

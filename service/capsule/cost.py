@@ -57,9 +57,15 @@ class Work(NamedTuple):
 
 
 def search_cost(capsule: Capsule, times: list[float], parameters: int) -> float:
-    """The least that a fit or a design takes. It is charged for the rest as it goes."""
+    """The least that a fit or a design takes."""
     work = Work.of(capsule, times)
     return 0.1 + parameters * (30 * work.overhead() + 300 * work.solving(len(set(times))))
+
+
+def screening_cost(capsule: Capsule, times: list[float], parameters: int) -> float:
+    """Of a cover of the space, and some steps downhill from the best of it."""
+    work, curves = Work.of(capsule, times), min(64 << parameters, 4096) + 80 * parameters * (parameters + 1)
+    return 20 * work.overhead() + curves * work.solving(len(times))
 
 
 def cost_class(capsule: Capsule, times: list[float] | Grid) -> tuple[int, int, bool]:

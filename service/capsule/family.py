@@ -10,7 +10,6 @@ from service.capsule.cost import Work, chunks
 from service.capsule.formulation import Formulation
 from service.capsule.grids import to_si
 from service.capsule.paths import Parameter, with_values
-from service.operation.budget import Meter
 from service.operation.refusal import Refusal
 from solver.analysis import Model, NoCurve
 from solver.arrays import Floats, Mask, Number
@@ -24,11 +23,10 @@ _CHANGE_THE_COST = {"geometric_sd", "d10", "d90", "polymer_degradation_rate"}
 class Family:
     """The formulations that differ from one only in some numbers, all in the caller's units."""
 
-    def __init__(self, formulation: Formulation, parameters: Sequence[Parameter], meter: Meter) -> None:
+    def __init__(self, formulation: Formulation, parameters: Sequence[Parameter]) -> None:
         self.base, self.parameters, self.si = formulation.alone(), parameters, formulation.units.si
         # Bounds and distributions are worked out from it, so it must be valid as it stands.
         self.nominal = self.base.to_si()
-        self._meter = meter
         # Why a set of values made no capsule, the last time that one did not.
         self.last_fault: solver.InvalidInput | None = None
 
@@ -48,9 +46,7 @@ class Family:
 
         def curves(values: Floats) -> Floats:
             typical = self.member(np.sort(values, axis=0)[len(values) // 2].tolist()) if cost_varies else self.base
-            work = Work.of(typical, span)
-            each = work.solving(len(seconds))
-            self._meter.spend(work.overhead() + len(values) * (each + 1e-8 * len(times)))
+            each = Work.of(typical, span).solving(len(seconds))
             result = np.full((len(values), len(seconds)), np.nan)
             for chunk in chunks(len(values), each):
                 capsules, valid = self._capsules(values[chunk])

@@ -26,7 +26,6 @@ from service.fitting.warnings.misfit import about_misfit
 from service.fitting.warnings.parameters import about_parameters
 from service.measurements.schemas import require_fractions
 from service.operation.answers import Caution, envelope
-from service.operation.budget import Meter
 from service.operation.declaration import Job
 from service.operation.refusal import Refusal
 from solver.analysis import (
@@ -36,7 +35,7 @@ from solver.analysis import (
 )
 from solver.arrays import Floats
 
-# The share of the work budget that trying out advice may take, beyond it.
+# The share of the work budget that trying out advice may take.
 _FOR_TRIALS = 0.1
 _METHODS = {
     Method.JACKKNIFE: (
@@ -61,14 +60,14 @@ class _Solved(NamedTuple):
 def fit_answer(job: Job[FitRequest], budget: float) -> FitAnswer:
     request = job.request
     experiments, points = experiments_of(request), _points_of(request)
-    solved = [_solved(study) for study in studies_of(request, experiments, points, Meter(budget))]
+    solved = [_solved(study) for study in studies_of(request, experiments, points)]
     by_experiment = {experiment: each for each in solved for experiment in each.study.experiments}
     groups = [_group(experiment, by_experiment.get(experiment, solved[0]), points) for experiment in experiments]
 
     # Rows: the curve, then the lower and upper edge of each band.
     at_points = np.empty((5, len(points.measured.times)))
     for study, result, _ in solved:
-        at_points[:, study.places] = _rows(result.band(study.objective.model), study)
+        at_points[:, study.places] = _rows(result.band(study.objective.model), study)[:, study.objective.outputs]
     counted, unknowns = points.measured.counted(), sum(len(each.study.space) for each in solved)
     quality = points.goodness(points.measured.only(counted), at_points[0, counted], unknowns)
     rank, rivals = ranked_rivals(request, experiments, points, quality)
@@ -78,9 +77,8 @@ def fit_answer(job: Job[FitRequest], budget: float) -> FitAnswer:
         *about_normalisation(points.measured, request.normalisation),
         *about_groups(request, experiments),
     ]
-    trials = Meter(_FOR_TRIALS * budget)
     for each in solved:
-        warnings += _about(each, points, trials)
+        warnings += _about(each, points, _FOR_TRIALS * budget / len(solved))
     for experiment, group in zip(experiments, groups, strict=True):
         study, _, found = by_experiment.get(experiment, solved[0])
         warnings += about_formulation(study, experiment, group["formulation"], found)
@@ -136,7 +134,7 @@ def _solved(study: Study) -> _Solved:
     return _Solved(study, result, parameters)
 
 
-def _about(solved: _Solved, points: Points, trials: Meter) -> Iterator[Caution]:
+def _about(solved: _Solved, points: Points, for_trials: float) -> Iterator[Caution]:
     study, result, found = solved
     yield from about_parameters(study, result, found)
     yield from about_assumed(study.measured, len(study.space), study.experiments[0].prefix * (len(study.points) == 1))
@@ -149,7 +147,7 @@ def _about(solved: _Solved, points: Points, trials: Meter) -> Iterator[Caution]:
             falling += [experiment] * (warning.code == "falling_curve")
             yield warning
     # The fall is the misfit, and no parameter mends it.
-    yield from about_misfit(study, result, points, falling, trials)
+    yield from about_misfit(study, result, points, falling, for_trials)
 
 
 def _group(experiment: Experiment, solved: _Solved, points: Points) -> FittedGroup:

@@ -20,6 +20,11 @@ from service.operation.queries import FormatQuery
 from service.operation.refusal import Refusal
 from service.operation.unit_table import UNITS
 
+_TO_LIGHTEN = (
+    "Fit fewer parameters, or fewer groups at once; narrow their bounds; or use fewer size classes, sampling times "
+    "or points."
+)
+
 
 class _ReadFit(FitRequest):
     notes: list[str]
@@ -29,7 +34,7 @@ class _ReadFit(FitRequest):
 def _cost(request: FitRequest, _budget: float) -> float:
     points, times = count_points(request.observations), [time for each in request.observations for time in each.times]
     if request.is_grouped():
-        # Groups are charged as they are fitted, each for its own times.
+        # Each group is solved at its own times.
         times = request.observations[0].times
     return search_cost(request, times, len(request.parameters)) + answer_cost(60 * points, "/observations")
 
@@ -81,6 +86,8 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=fit_answer,
     cost=_cost,
+    to_lighten=_TO_LIGHTEN,
+    searches=True,
     examples=EXAMPLES,
     views=VIEWS,
 )
@@ -97,6 +104,8 @@ FILE_OPERATION = Operation(
     query=FileQuery,
     compute=_compute_upload,
     cost=_cost,
+    to_lighten=_TO_LIGHTEN,
+    searches=True,
     examples=FILE_EXAMPLES,
     views=VIEWS,
 )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from service.capsule.bounds import axis_of
+from service.capsule.cost import screening_cost
 from service.capsule.family import Family
 from service.capsule.formulation import Formulation
 from service.capsule.paths import Parameter
@@ -12,7 +13,6 @@ from service.fitting.groups import Experiment
 from service.fitting.points import Points
 from service.fitting.schemas import FitRequest
 from service.operation import quotas
-from service.operation.budget import Meter
 from service.operation.refusal import Refusal
 from solver.analysis import Axis, Fit, Indices, Measured, Model, Space, Term, fit, objective_of
 from solver.arrays import Floats
@@ -34,8 +34,8 @@ class Unknown(NamedTuple):
 
 
 class Study:
-    def __init__(self, request: FitRequest, experiments: list[Experiment], points: Points, meter: Meter) -> None:
-        self.request, self.experiments, self._meter = request, experiments, meter
+    def __init__(self, request: FitRequest, experiments: list[Experiment], points: Points) -> None:
+        self.request, self.experiments = request, experiments
         self.has_scale = request.normalisation == "fitted"
         self.observations = sorted(index for each in experiments for index in each.observations)
         # Where its points lie among those of the request.
@@ -60,6 +60,13 @@ class Study:
                 self.objective, self.measured, groups, np.array(guess + [1] * self.has_scale), self.request.confidence
             )
 
+    def screening_cost(self) -> float:
+        """Of the first, rough search for the optimum."""
+        return sum(
+            screening_cost(family.base, np.unique(self.measured.times[self.points[each]]).tolist(), len(axes))
+            for each, (family, axes) in self._families.items()
+        )
+
     def formulation(self, experiment: Experiment, values: Floats) -> Formulation:
         family, axes = self._family(experiment)
         return family.member(values[axes].tolist())
@@ -78,7 +85,7 @@ class Study:
     def _add(self, experiment: Experiment, group: int) -> None:
         entries, times = self.request.parameters, self.measured.times[self.points[experiment]]
         parameters = experiment.parameters(entries)
-        family, axes = Family(experiment.formulation, list(parameters.values()), self._meter), []
+        family, axes = Family(experiment.formulation, list(parameters.values())), []
         shared = {unknown.asked: place for place, unknown in enumerate(self.unknowns) if not unknown.is_own}
         for index, parameter in parameters.items():
             axis, is_own = (
@@ -100,15 +107,21 @@ class Study:
             return self._families[experiment]
         shared = {unknown.asked: place for place, unknown in enumerate(self.unknowns) if not unknown.is_own}
         own = {index: each for index, each in experiment.parameters(self.request.parameters).items() if index in shared}
-        return Family(experiment.formulation, list(own.values()), self._meter), [shared[index] for index in own]
+        return Family(experiment.formulation, list(own.values())), [shared[index] for index in own]
 
     def _term(self, experiment: Experiment) -> Term:
         (family, axes), measured = self._families[experiment], self.measured.only(self.points[experiment])
-        model = family.model(measured.times)
+        # Replicates are compared with one value of the model, unless each was divided by its own last.
+        lasts = measured.lasts()[measured.curve]
+        places = (
+            [measured.times, measured.times[lasts], measured.values[lasts]] if measured.by_last else [measured.times]
+        )
+        _, firsts, outputs = np.unique(places, axis=1, return_index=True, return_inverse=True)
+        model, outputs = family.model(measured.times[firsts]), outputs.ravel()
         if measured.by_last:
-            lasts = measured.lasts()[measured.curve]
-            model = _divided(model, lasts, measured.values[lasts])
-        return Term(self._scaled(model), axes + [len(self.unknowns)] * self.has_scale, self.points[experiment])
+            model = _divided(model, outputs[lasts[firsts]], measured.values[lasts[firsts]])
+        axes = axes + [len(self.unknowns)] * self.has_scale
+        return Term(self._scaled(model), axes, self.points[experiment], outputs)
 
     def _scaled(self, model: Model) -> Model:
         return (lambda values: model(values[:, :-1]) * values[:, -1:]) if self.has_scale else model
@@ -145,16 +158,16 @@ class Study:
             )
 
 
-def studies_of(request: FitRequest, experiments: list[Experiment], points: Points, meter: Meter) -> list[Study]:
+def studies_of(request: FitRequest, experiments: list[Experiment], points: Points) -> list[Study]:
     """Groups that share nothing are each fitted on their own."""
     observed = [experiment for experiment in experiments if experiment.observations]
     if request.normalisation == "fitted" or not all(parameter.per_group for parameter in request.parameters):
-        return [Study(request, observed, points, meter)]
+        return [Study(request, observed, points)]
     for experiment in observed:
         if not experiment.parameters(request.parameters):
             detail = "None of the parameters is in its formulation. Leave its observations out."
             raise Refusal.at(experiment.pointer or "/parameters", experiment.prefix + detail)
-    return [Study(request, [experiment], points, meter) for experiment in observed]
+    return [Study(request, [experiment], points) for experiment in observed]
 
 
 def _distinct(measured: Measured) -> int:

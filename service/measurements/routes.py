@@ -74,6 +74,7 @@ OPERATION = Operation(
     body=Body(_read, uploads={"file": FILE_FIELD}),
     compute=_compute,
     cost=_cost,
+    to_lighten="Send fewer curves at once.",
     examples=EXAMPLES,
     views=VIEWS,
 )
@@ -87,6 +88,7 @@ CUMULATIVE_OPERATION = Operation(
     query=FormatQuery,
     compute=_cumulative,
     cost=_cumulative_cost,
+    to_lighten="Send fewer curves at once.",
     examples=CUMULATIVE_EXAMPLES,
     views=VIEWS,
 )

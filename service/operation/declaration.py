@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import solver
-from service.operation.budget import require_within
+from service.operation.budget import over_budget
 from service.operation.encoding import require_numbers, to_json
 from service.operation.formats.views import AnswerT, RequestT, Views, cost_as, render
 from service.operation.parsing import parameter_hash, parse_json, validate
@@ -68,8 +68,9 @@ class Operation(Generic[QueryT, RequestT, AnswerT]):
     """A POST route.
 
     Attributes:
-        cost: estimates `compute`. Both are told the work budget, for a search whose cost shows only
-            as it goes, or a batch whose items are refused one by one.
+        cost: estimates `compute`. Both are told the work budget, to leave out a part that is over it.
+        to_lighten: what to do about a request that takes too much.
+        searches: whether it solves over and over, so that `cost` is only the least that it takes.
         views: its table and picture, if it has them.
     """
 
@@ -81,6 +82,8 @@ class Operation(Generic[QueryT, RequestT, AnswerT]):
     answer: type[AnswerT]
     compute: Callable[[Job[RequestT], float], AnswerT]
     cost: Callable[[RequestT, float], float]
+    to_lighten: str
+    searches: bool = False
     examples: Examples
     views: Views[RequestT, AnswerT] | None = None
 
@@ -91,7 +94,8 @@ class Operation(Generic[QueryT, RequestT, AnswerT]):
     def admit(self, job: Job[RequestT], form: str, budget: float) -> float:
         """The job's cost, if it is within `budget`."""
         cost = self.cost(job.request, budget)
-        require_within(budget, cost)
+        if cost > budget:
+            raise over_budget(budget, cost, self.to_lighten)
         return cost_as(form, cost)
 
     def reply(self, job: Job[RequestT], form: str, budget: float) -> Reply:

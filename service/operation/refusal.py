@@ -1,5 +1,6 @@
 """The one exception that carries a refusal to the caller."""
 
+import math
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple, Self
@@ -25,10 +26,22 @@ class Refusal(Exception):
         super().__init__(detail + (" There are more faults: see errors." if len(faults) > 1 else ""))
         self.faults = faults[:MAX_FAULTS]
         self.status = status
+        # In seconds, for a 503.
+        self.retry_after = 1
 
     @classmethod
     def at(cls, pointer: str, detail: str, status: int = 422) -> Self:
         return cls([Fault(pointer, detail)], status)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
+        return type(self), (self.faults, self.status)
+
+
+def busy(seconds: float, cause: str = "The service is full.") -> Refusal:
+    """For a request that may be answered in about that time."""
+    refusal = Refusal.at("", f"{cause} Send the request again after the time in Retry-After.", 503)
+    refusal.retry_after = max(1, math.ceil(seconds))
+    return refusal
 
 
 def printable(text: str) -> str:

@@ -5,6 +5,7 @@ Only the event loop touches it, so it needs no lock.
 
 import asyncio
 from collections.abc import Awaitable, Callable, Hashable
+from dataclasses import dataclass
 
 from cachetools import LRUCache
 
@@ -15,13 +16,19 @@ _ENTRY_BYTES = 600
 _SHARE_FOR_SPELLINGS = 16
 
 
+@dataclass
+class _Flight:
+    task: asyncio.Task[Reply]
+    callers: int = 0
+
+
 class ReplyCache:
     def __init__(self, max_bytes: int) -> None:
         spare = max_bytes // _SHARE_FOR_SPELLINGS
         self._replies: LRUCache[Hashable, Reply] = LRUCache(max_bytes - spare, _bytes_held)
         # A request seen before, byte for byte, need not be parsed to find its key.
         self._spellings: LRUCache[Hashable, Hashable] = LRUCache(max(1, spare // _ENTRY_BYTES))
-        self._in_flight: dict[Hashable, asyncio.Task[Reply]] = {}
+        self._in_flight: dict[Hashable, _Flight] = {}
 
     @property
     def bytes_held(self) -> float:
@@ -37,23 +44,26 @@ class ReplyCache:
 
     def put(self, key: Hashable, reply: Reply) -> Reply:
         if _bytes_held(reply) <= self._replies.maxsize:
-            # The encoder's buffer can be several times its content; a copy is only what it counts.
-            self._replies[key] = reply._replace(body=bytes(memoryview(reply.body)))
+            self._replies[key] = reply
         return reply
 
     async def compute_once(self, key: Hashable, compute: Callable[[], Awaitable[Reply]]) -> tuple[Reply, bool]:
-        """The reply, and whether another request was already computing it."""
+        """The reply, and whether another request was already computing it. The last caller to give up ends the work."""
         shared = key in self._in_flight
         if not shared:
-            self._in_flight[key] = asyncio.create_task(self._fill(key, compute))
-        # One caller giving up must not cancel what others wait for.
-        return await asyncio.shield(self._in_flight[key]), shared
+            self._in_flight[key] = _Flight(asyncio.create_task(self._fill(key, compute)))
+        flight = self._in_flight[key]
+        flight.callers += 1
+        try:
+            return await asyncio.shield(flight.task), shared
+        finally:
+            flight.callers -= 1
+            if not flight.callers:
+                del self._in_flight[key]
+                flight.task.cancel()
 
     async def _fill(self, key: Hashable, compute: Callable[[], Awaitable[Reply]]) -> Reply:
-        try:
-            return self.put(key, await compute())
-        finally:
-            del self._in_flight[key]
+        return self.put(key, await compute())
 
 
 def _bytes_held(reply: Reply) -> int:

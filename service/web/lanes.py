@@ -1,69 +1,123 @@
-"""Keeps heavy work off the event loop, behind bounded queues.
+"""Who runs next, and who is told to come back later.
 
-Quick and heavy work have a lane each, so that small requests never wait behind large ones.
+Each kind of work has its own lane, so that none waits behind a slower kind.
 """
 
 import asyncio
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+import heapq
+import math
+import statistics
+import time
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
 
 from prometheus_client import Gauge
 
-from service.operation.refusal import Refusal
+from service.operation.declaration import AnyOperation
+from service.operation.refusal import busy
 
-Result = TypeVar("Result")
-
-# Estimated seconds. Below the first, handing work to a thread costs a good part of doing it.
-INSTANT, _QUICK = 0.002, 0.1
-_QUICK_QUEUE_FACTOR, _BUDGETS_QUEUED = 4, 2
-# Threads share one interpreter lock, so more would add memory but little speed: add workers instead.
-_THREADS = 2
-
-
-def overloaded() -> Refusal:
-    return Refusal.at("", "The service is full. Send the request again after the time in Retry-After.", 503)
+LONGEST_WAIT = 60
+# Estimated seconds.
+_QUICK = 1.0
+_QUICK_QUEUE_FACTOR = 4
+_SECONDS_BETWEEN_LOOKS, _JOBS_REMEMBERED = 1.0, 7
+# A job that is overdue is expected to go on for this share of what it has taken.
+_OVERRUN = 0.25
 
 
-def _run(work: Callable[[], Result]) -> Result:
-    try:
-        return work()
-    except StopIteration as error:
-        # A future cannot hold this one, and its request would wait for ever.
-        raise RuntimeError("An iterator ran out.") from error
+@dataclass(eq=False)
+class _Ticket:
+    cost: float
+    started: float = math.nan
+    called: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def pace(self, now: float) -> float:
+        """Real seconds for each estimated one, so far."""
+        return (now - self.started) / self.cost
 
 
-class _Lane:
-    """Its queue is bounded in jobs, and in their cost, which bounds the wait."""
+class Lane:
+    """First come, first served. Waits are foreseen from what its jobs have really taken since it was last empty."""
 
-    def __init__(self, name: str, queue_size: int, most_cost: float, gauge: Gauge) -> None:
-        self.pool = ThreadPoolExecutor(_THREADS, thread_name_prefix=name)
-        self._most_jobs, self._most_cost = _THREADS + queue_size, most_cost
-        self._costs: list[float] = []
-        self._gauge = gauge.labels(name)
+    def __init__(self, places: int, queue_size: int, gauge: Gauge) -> None:
+        self._places, self._queue_size, self._gauge = places, queue_size, gauge
+        self._running: list[_Ticket] = []
+        self._waiting: list[_Ticket] = []
+        self._paces: deque[float] = deque(maxlen=_JOBS_REMEMBERED)
+        self.closes = math.inf
 
-    async def run(self, cost: float, work: Callable[[], Result]) -> Result:
-        if len(self._costs) >= self._most_jobs or sum(self._costs) > self._most_cost:
-            raise overloaded()
-        self._costs.append(cost)
-        self._gauge.inc()
+    @asynccontextmanager
+    async def turn(self, cost: float, arrived: float) -> AsyncIterator[None]:
+        """Refuses as soon as it is clear that the turn would come too long after the request `arrived`."""
+        if time.monotonic() > self.closes:
+            raise busy(1, "The service is stopping.")
+        ticket, is_finished = _Ticket(cost), False
+        self._waiting.append(ticket)
         try:
-            return await asyncio.get_running_loop().run_in_executor(self.pool, _run, work)
+            self._call_next()
+            await self._wait(ticket, arrived + LONGEST_WAIT)
+            yield
+            is_finished = True
         finally:
-            self._costs.remove(cost)
-            self._gauge.dec()
+            if ticket.called.is_set():
+                self._running.remove(ticket)
+                # A job that was cut short shows only the least that it would have taken.
+                if (pace := ticket.pace(now := time.monotonic())) > self._pace(now) or is_finished:
+                    self._paces.append(pace)
+            else:
+                self._waiting.remove(ticket)
+            self._call_next()
+
+    async def _wait(self, ticket: _Ticket, deadline: float) -> None:
+        if not ticket.called.is_set() and len(self._waiting) > self._queue_size:
+            raise busy(min(self._foreseen_wait(ticket), LONGEST_WAIT))
+        while not ticket.called.is_set():
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_SECONDS_BETWEEN_LOOKS):
+                    await ticket.called.wait()
+            if not ticket.called.is_set():
+                wait = self._foreseen_wait(ticket)
+                if time.monotonic() + wait > min(deadline, self.closes):
+                    raise busy(min(wait, LONGEST_WAIT))
+
+    def _call_next(self) -> None:
+        while self._waiting and len(self._running) < self._places:
+            ticket = self._waiting.pop(0)
+            ticket.started = time.monotonic()
+            ticket.called.set()
+            self._running.append(ticket)
+        if not self._running:
+            self._paces.clear()
+        self._gauge.set(len(self._running) + len(self._waiting))
+
+    def _pace(self, now: float) -> float:
+        """A median, so that one slow job does not turn many quick ones away."""
+        known = statistics.median(self._paces or [1.0])
+        overdue = [pace for ticket in self._running if (pace := ticket.pace(now)) > known]
+        return statistics.median([*self._paces, *overdue] or [known])
+
+    def _foreseen_wait(self, ticket: _Ticket) -> float:
+        pace = self._pace(now := time.monotonic())
+        taken = [(each.cost, now - each.started) for each in self._running]
+        free_in = sorted(max(pace * cost - seconds, _OVERRUN * seconds) for cost, seconds in taken)
+        for ahead in self._waiting[: self._waiting.index(ticket)]:
+            heapq.heapreplace(free_in, free_in[0] + pace * ahead.cost)
+        return free_in[0]
 
 
 class Lanes:
-    def __init__(self, queue_size: int, work_budget: float, gauge: Gauge) -> None:
-        self._quick = _Lane("quick", _QUICK_QUEUE_FACTOR * queue_size, work_budget, gauge)
-        self._heavy = _Lane("heavy", queue_size, _BUDGETS_QUEUED * work_budget, gauge)
+    def __init__(self, queue_size: int, gauge: Gauge) -> None:
+        self.quick = Lane(2, _QUICK_QUEUE_FACTOR * queue_size, gauge.labels("quick"))
+        # One at a time, since these hold the most memory.
+        self._large = Lane(1, queue_size, gauge.labels("large"))
+        self._heavy = Lane(2, queue_size, gauge.labels("heavy"))
 
-    async def run(self, cost: float, work: Callable[[], Result]) -> Result:
-        if cost < INSTANT:
-            return work()
-        return await (self._quick if cost < _QUICK else self._heavy).run(cost, work)
+    def of(self, operation: AnyOperation, cost: float) -> Lane:
+        return self._heavy if operation.searches else self.quick if cost < _QUICK else self._large
 
-    def close(self) -> None:
-        for lane in (self._quick, self._heavy):
-            lane.pool.shutdown(cancel_futures=True)
+    def close_in(self, seconds: float) -> None:
+        """No job starts after that."""
+        for lane in (self.quick, self._large, self._heavy):
+            lane.closes = min(lane.closes, time.monotonic() + seconds)

@@ -1,4 +1,4 @@
-"""What wraps every request: the path prefix; its id, log line and metrics; the check of API keys."""
+"""What wraps every request: the path prefix; its id, log line and metrics; our own faults; the check of API keys."""
 
 import hashlib
 import hmac
@@ -6,16 +6,18 @@ import logging
 import os
 import re
 import time
-import traceback
 from collections.abc import Collection
+from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.jobs.endings import Failure
 from service.operation.refusal import Refusal
 from service.web.metrics import Metrics
 from service.web.problems import ProblemResponse
 
+REQUEST_ID = "spherelease.request_id"
 _LOG = logging.getLogger("spherelease")
 _SAFE_ID = re.compile(rb"[\w.:-]{1,64}")
 _METHODS = frozenset({"GET", "HEAD", "POST", "OPTIONS", "PUT", "PATCH", "DELETE"})
@@ -46,6 +48,7 @@ class Observed:
             await self._app(scope, receive, send)
             return
         started, status, request_id = time.perf_counter(), 0, _request_id(scope)
+        scope[REQUEST_ID] = request_id.decode()
 
         async def send_with_id(message: Message) -> None:
             nonlocal status
@@ -55,18 +58,7 @@ class Observed:
                 message["headers"] = [*message.get("headers", ()), *added]
             await send(message)
 
-        try:
-            await self._app(scope, receive, send_with_id)
-        except Exception as error:
-            # The exception's own text may quote the request.
-            frames = [f"{frame.filename}:{frame.lineno}" for frame in traceback.extract_tb(error.__traceback__)]
-            _LOG.error(
-                "failed",
-                extra={"request_id": request_id.decode(), "error": type(error).__name__, "at": frames},
-            )
-            if not status:
-                detail = "The service failed, through no fault of the request. Report its X-Request-ID."
-                await ProblemResponse(Refusal.at("", detail, 500))(scope, receive, send_with_id)
+        await self._app(scope, receive, send_with_id)
         # Only known names reach labels and logs: the rest is the caller's text.
         path = scope["path"]
         route, seconds = path if path in self._routes else "other", time.perf_counter() - started
@@ -75,7 +67,7 @@ class Observed:
             logging.DEBUG if route in ("/healthz", "/metrics") else logging.INFO,
             "request",
             extra={
-                "request_id": request_id.decode(),
+                "request_id": scope[REQUEST_ID],
                 "method": scope["method"] if scope["method"] in _METHODS else "other",
                 "route": route,
                 "status": status,
@@ -89,6 +81,26 @@ def _request_id(scope: Scope) -> bytes:
         if name == b"x-request-id" and _SAFE_ID.fullmatch(value):
             return bytes(value)
     return os.urandom(16).hex().encode()
+
+
+class Failsafe:
+    """Logs a fault of ours, and answers it as a problem."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await self._app(scope, receive, send)
+        except Exception as error:
+            if scope["type"] != "http":
+                raise
+            failure = Failure.of(error)
+            _LOG.error("failed", extra={"request_id": scope[REQUEST_ID], "error": failure.kind, "at": failure.frames})
+            detail = "The service failed, through no fault of the request. Report its X-Request-ID."
+            # The server refuses a second head, and then closes the connection.
+            with suppress(RuntimeError):
+                await ProblemResponse(Refusal.at("", detail, 500))(scope, receive, send)
 
 
 class KeyGuard:

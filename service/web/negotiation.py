@@ -2,8 +2,7 @@
 
 from functools import cache, lru_cache
 from typing import cast
-
-from starlette.datastructures import QueryParams
+from urllib.parse import parse_qsl
 
 from service.operation.faults import Repeated
 from service.operation.formats.views import MEDIA_TYPES
@@ -23,10 +22,19 @@ def query_options(schema: type[SchemaT], query_string: bytes) -> SchemaT:
     if not query_string:
         return cast(SchemaT, _defaults(schema))
     given: dict[str, object] = {}
-    for name, value in QueryParams(query_string.decode(errors="replace")).multi_items():
-        if value:
-            given[name] = Repeated() if name in given else value.lower() if name == "format" else value
+    for pair in parse_qsl(query_string.decode("latin-1"), encoding="latin-1"):
+        name, value = map(_decoded, pair)
+        given[name] = Repeated() if name in given else value.lower() if name == "format" else value
     return validate(schema, given)
+
+
+def _decoded(latin_1: str) -> str:
+    """A Windows shell hands curl its own code page."""
+    raw = latin_1.encode("latin-1")
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
 
 
 @cache
@@ -49,6 +57,11 @@ def _accepted_form(accept: str) -> str:
             if rank > best_rank:
                 best, best_rank = form, rank
     return best
+
+
+def accepts_gzip(accept_encoding: str) -> bool:
+    entries = (entry.split(";") for entry in accept_encoding[:_LONGEST_ACCEPT].lower().replace(" ", "").split(","))
+    return any(coding == "gzip" and _quality(parameters) > 0 for coding, *parameters in entries)
 
 
 def _quality(parameters: list[str]) -> float:

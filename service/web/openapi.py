@@ -29,7 +29,7 @@ _ERRORS = {
     "401": "API keys are in use, and no valid one was sent.",
     "408": "The body did not arrive in time.",
     "413": "The body is too large.",
-    "422": "The request is invalid, or over a work limit.",
+    "422": "The request is invalid, or over a limit of work, time or memory.",
     "503": "The service is full: try again after Retry-After.",
 }
 _REFERENCE = "#/components/schemas/{model}"

@@ -14,7 +14,7 @@ from service.operation.refusal import Refusal
 from service.web.body import BODY_READ
 
 MEDIA_TYPE = "application/problem+json"
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 408: {"Connection": "close"}}
 _ROUTING = {
     404: "There is no such route. /docs lists them.",
     405: "This route does not take that method. See the Allow header.",
@@ -24,7 +24,8 @@ _SECONDS_TO_DRAIN, _SECONDS_OF_SILENCE = 10, 0.5
 
 class ProblemResponse(Response):
     def __init__(self, refusal: Refusal) -> None:
-        super().__init__(to_json(problem_of(refusal)), refusal.status, _HEADERS.get(refusal.status), MEDIA_TYPE)
+        headers = {"Retry-After": str(refusal.retry_after)} if refusal.status == 503 else _HEADERS.get(refusal.status)
+        super().__init__(to_json(problem_of(refusal)), refusal.status, headers, MEDIA_TYPE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})

@@ -6,12 +6,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from service.operation.encoding import to_json
 from service.operation.problem import problem_of
-from service.web.lanes import overloaded
+from service.operation.refusal import busy
 
 FULL = (
     503,
     {"Content-Type": "application/problem+json", "Retry-After": "1"},
-    to_json(problem_of(overloaded())),
+    to_json(problem_of(busy(1))),
 )
 DIES = None
 

@@ -2,6 +2,7 @@
 
 import re
 import socket
+from contextlib import ExitStack
 
 import httpx
 import pytest
@@ -10,9 +11,11 @@ from service.operation import quotas
 from service.operation.problem import problem_of
 from service.operation.refusal import Refusal
 from tests.deployment.stand_in import DIES, FULL, standing_in
+from tests.service.web.wire import asking, jobs, until
 from verification.deployment import failover, paper
 from verification.deployment.proxy import SHIPPED, running_proxy
 from verification.harness import running_server
+from verification.long_work import endless_fit
 
 pytestmark = pytest.mark.usefixtures("nginx")
 
@@ -56,6 +59,19 @@ def test_a_post_that_a_dying_replica_has_read_goes_to_another(server):
     assert len(requests) == 1
 
 
+def test_a_request_that_kills_replicas_is_sent_to_no_more_than_two():
+    with ExitStack() as stack:
+        replicas = [stack.enter_context(standing_in(DIES)) for _ in range(3)]
+        assert release(stack.enter_context(running_proxy([url for url, _ in replicas]))).status_code == 503
+    assert sum(len(requests) for _, requests in replicas) == 2
+
+
+def test_a_job_ends_when_its_client_leaves_the_proxy(proxy, server):
+    with asking(proxy.url, "fit", endless_fit()):
+        until(lambda: jobs(server, "heavy") == 1)
+    assert until(lambda: jobs(server, "heavy") == 0)
+
+
 def test_the_head_of_an_answer_never_travels_alone(server):
     """Once nginx has a head it cannot retry, so a replica that died just then would lose the request."""
     for _ in range(200):
@@ -78,6 +94,8 @@ def test_with_no_replica_the_client_is_told_to_come_back():
         response = release(proxy)
     assert "No replica" in detail(response, 503)
     assert response.headers["retry-after"] == "5"
+    assert response.headers["access-control-allow-origin"] == "*"
+    assert "Retry-After" in response.headers["access-control-expose-headers"]
 
 
 def test_the_largest_body_passes(proxy):
@@ -91,6 +109,8 @@ def test_a_larger_body_is_a_problem(proxy, excess, words, chunked):
     body = b" " * (quotas.BODY_BYTES + excess)
     response = httpx.post(f"{proxy.url}/v1/release", content=iter([body]) if chunked else body, timeout=60)
     assert words in detail(response, 413)
+    # The service keeps to its own setting.
+    assert ("access-control-allow-origin" in response.headers) == ("proxy" in words)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ import pytest
 
 from service.cli import main
 from tests.cases import PAPER, changed, example
+from tests.service.measurements.test_workbooks import PLAIN, xlsx
+from tests.service.web.wire import greedy_workbook
 from verification.harness import COMMAND
 
 
@@ -81,3 +83,15 @@ def test_files_and_raw_readings_need_no_server(client, saved, capsys):
     assert [line.split(":")[1] for line in capsys.readouterr().err.splitlines()] == [
         " --dose", " --volume", " --slope", " --reading-unit", " --models"
     ]  # fmt: skip
+
+
+def test_a_workbook_is_read_within_the_limit_of_memory(monkeypatch):
+    monkeypatch.setenv("SPHERELEASE_MEMORY_LIMIT", str(150 * 2**20))
+
+    def run(*arguments, book):
+        return subprocess.run([COMMAND, *arguments, "-"], input=book, capture_output=True)
+
+    plain, greedy = (run("observations", book=each) for each in (xlsx({"Data": PLAIN}), greedy_workbook()))
+    assert (json.loads(plain.stdout)["observations"][0]["times"], plain.stderr) == ([1, 2], b"")
+    assert (greedy.returncode, greedy.stderr.count(b"\n")) == (1, 1)
+    assert b"more than 150 MB of memory" in greedy.stderr

@@ -13,7 +13,6 @@ from service.decisions.design.schemas import AchievedTarget, DesignAnswer, Desig
 from service.decisions.design.views import VIEWS
 from service.decisions.design.warnings import about_bounds, about_windows
 from service.operation.answers import envelope
-from service.operation.budget import Meter
 from service.operation.declaration import Job, Operation, json_body
 from service.operation.queries import FormatQuery
 from solver.analysis import Space, Windows, best_design, without_effect
@@ -21,9 +20,9 @@ from solver.analysis import Space, Windows, best_design, without_effect
 _STEP_BACK = 1e-3
 
 
-def _compute(job: Job[DesignRequest], budget: float) -> DesignAnswer:
+def _compute(job: Job[DesignRequest], _budget: float) -> DesignAnswer:
     request, targets = job.request, job.request.targets
-    family = Family(request, parameters_of(request, request.parameters), Meter(budget))
+    family = Family(request, parameters_of(request, request.parameters))
     times = checked_times([target.time for target in targets], family.si, "/targets/{}/time")
     windows = Windows(
         np.array([-np.inf if target.min is None else target.min for target in targets]),
@@ -85,6 +84,8 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=_compute,
     cost=_cost,
+    to_lighten="Vary fewer parameters, or use fewer size classes, sampling times or layers.",
+    searches=True,
     examples=EXAMPLES,
     views=VIEWS,
 )

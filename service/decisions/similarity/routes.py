@@ -126,6 +126,7 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=_compute,
     cost=_cost,
+    to_lighten="Use fewer resamples.",
     examples=EXAMPLES,
     views=VIEWS,
 )

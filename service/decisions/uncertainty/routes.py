@@ -12,7 +12,7 @@ from service.decisions.uncertainty.views import VIEWS
 from service.decisions.uncertainty.warnings import about_samples
 from service.operation import quotas
 from service.operation.answers import envelope
-from service.operation.budget import Meter, answer_cost
+from service.operation.budget import answer_cost
 from service.operation.declaration import Job, Operation, json_body
 from service.operation.queries import FormatQuery
 from service.operation.refusal import Refusal
@@ -20,9 +20,9 @@ from solver.analysis import Distribution, draw, variability
 from solver.model import ranges
 
 
-def _compute(job: Job[UncertaintyRequest], budget: float) -> UncertaintyAnswer:
+def _compute(job: Job[UncertaintyRequest], _budget: float) -> UncertaintyAnswer:
     request, samples = job.request, job.request.samples_used()
-    family = Family(request, parameters_of(request, request.variations, "/variations"), Meter(budget))
+    family = Family(request, parameters_of(request, request.variations, "/variations"))
     times, seconds = times_for(request, family.si, family.nominal)
     ranges.TIME.grid("/times", seconds)
     distributions = [
@@ -91,6 +91,8 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=_compute,
     cost=_cost,
+    to_lighten="Use fewer samples, variations, times, size classes or sampling times.",
+    searches=True,
     examples=EXAMPLES,
     views=VIEWS,
 )

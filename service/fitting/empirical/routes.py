@@ -17,6 +17,7 @@ from service.operation.schema import Name
 
 # For each constant of each equation in each group, and for each point besides.
 _PER_CONSTANT, _PER_POINT = 0.012, 5e-5
+_TO_LIGHTEN = "Name fewer equations in `models`, or send fewer groups at once."
 
 
 class EmpiricalFileQuery(FileQuery):
@@ -69,6 +70,8 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=empirical_answer,
     cost=_cost,
+    to_lighten=_TO_LIGHTEN,
+    searches=True,
     examples=EXAMPLES,
     views=VIEWS,
 )
@@ -81,6 +84,8 @@ FILE_OPERATION = Operation(
     query=EmpiricalFileQuery,
     compute=_compute_upload,
     cost=_cost,
+    to_lighten=_TO_LIGHTEN,
+    searches=True,
     examples=FILE_EXAMPLES,
     views=VIEWS,
 )

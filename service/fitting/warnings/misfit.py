@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from service.fitting.study import Study
 from service.fitting.warnings.data import seems_divided
 from service.operation import quotas
 from service.operation.answers import Caution
-from service.operation.budget import Meter
 from service.operation.refusal import Refusal
 from solver.analysis import (
     Fit,
@@ -36,9 +36,9 @@ _HELPS = 0.7
 
 
 def about_misfit(
-    study: Study, result: Fit, points: Points, skip: Sequence[Experiment], meter: Meter
+    study: Study, result: Fit, points: Points, skip: Sequence[Experiment], for_trials: float
 ) -> Iterator[Caution]:
-    """Trials are charged to `meter`, and end when it runs out."""
+    """Changes are tried while their estimated cost is within `for_trials`."""
     poor = []
     for (experiment, own), scatter in zip(study.points.items(), result.robust.scatters, strict=True):
         size = mean_residual(study.measured.only(own), result.curve[own])
@@ -57,23 +57,23 @@ def about_misfit(
         yield Caution(
             "poor_fit",
             f"{experiment.prefix}The model does not describe these data: the residuals ({100 * size:.2g} points RMS) "
-            f"{sign}, so the values and their limits may be wrong. {_advice(study, result, points, meter)}",
+            f"{sign}, so the values and their limits may be wrong. {_advice(study, result, points, for_trials)}",
             "/observations",
         )
 
 
-def _advice(study: Study, result: Fit, points: Points, meter: Meter) -> str:
+def _advice(study: Study, result: Fit, points: Points, for_trials: float) -> str:
     if seems_divided(points.measured, study.request.normalisation):
         # Some parameter would always make up for it, and wrongly.
         return "Every curve ends on exactly 1, so first set normalisation to 'last_point'."
     now, left = _misfit(study, result.curve), []
     changes = dict(_changes(study))
     for change, request in list(changes.items()):
-        try:
-            left.append((_tried(request, study, points, meter), change))
-        except (Refusal, solver.SolverError):
-            if meter.is_spent():
+        with suppress(Refusal, solver.SolverError):
+            trial = Study(request, study.experiments, points)
+            if (for_trials := for_trials - trial.screening_cost()) < 0:
                 break
+            left.append((_misfit_left(trial), change))
         del changes[change]
     helpful = [(size, change) for size, change in sorted(left) if size < _HELPS * now]
     if helpful:
@@ -115,14 +115,13 @@ def _changes(study: Study) -> Iterator[tuple[str, FitRequest]]:
         )
 
 
-def _tried(request: FitRequest, study: Study, points: Points, meter: Meter) -> float:
-    """The misfit that is left."""
-    trial = Study(request, study.experiments, points, meter)
+def _misfit_left(trial: Study) -> float:
     # With nearly a parameter for each time, any model fits.
-    times = sum(len(np.unique(study.measured.times[own])) for own in study.points.values())
+    times = sum(len(np.unique(trial.measured.times[own])) for own in trial.points.values())
     if times < len(trial.space) + 2 or not (minima := screened(trial.objective)):
         return math.inf
-    return _misfit(trial, trial.objective.model(trial.space.values(minima[0].coordinates[None]))[0])
+    curve = trial.objective.model(trial.space.values(minima[0].coordinates[None]))[0]
+    return _misfit(trial, curve[trial.objective.outputs])
 
 
 def _misfit(study: Study, curve: Floats) -> float:

@@ -13,7 +13,7 @@ from service.capsule.grids import count_of
 from service.forward.batch.examples import EXAMPLES
 from service.forward.batch.schemas import BatchAnswer, BatchFailure, BatchRequest, UncheckedBatch
 from service.forward.batch.stacking import stacked, structure
-from service.forward.release.answer import VALUES_PER_TIME, release_answers, release_cost
+from service.forward.release.answer import TO_LIGHTEN, VALUES_PER_TIME, release_answers, release_cost
 from service.forward.release.schemas import ReleaseAnswer, ReleaseRequest
 from service.operation.answers import envelope
 from service.operation.budget import answer_cost, over_budget
@@ -80,7 +80,8 @@ def _compute(job: Job[_Batch], budget: float) -> BatchAnswer:
         indices, jobs = list(items), list(items.values())
         overhead, each = release_cost(jobs[0].request)
         if overhead + each > budget:
-            results |= dict.fromkeys(indices, BatchFailure(error=problem_of(over_budget(budget, overhead + each))))
+            refusal = over_budget(budget, overhead + each, TO_LIGHTEN)
+            results |= dict.fromkeys(indices, BatchFailure(error=problem_of(refusal)))
             continue
         for chunk in chunks(len(jobs), each):
             for index, answer in zip(indices[chunk], _answers(jobs[chunk]), strict=True):
@@ -110,5 +111,6 @@ OPERATION = Operation(
     query=NoQuery,
     compute=_compute,
     cost=_cost,
+    to_lighten="Split the batch, and give each request its times.",
     examples=EXAMPLES,
 )

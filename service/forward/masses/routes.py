@@ -47,6 +47,7 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=_compute,
     cost=_cost,
+    to_lighten="Use fewer layers, sampling times or times.",
     examples=CURVES,
     views=VIEWS,
 )

@@ -69,6 +69,7 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=_compute,
     cost=_cost,
+    to_lighten="Use fewer radii, times, layers or sampling times.",
     examples=one_particle([0.1, 0.5, 2, 10, 30]),
     views=VIEWS,
 )

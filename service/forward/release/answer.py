@@ -21,6 +21,7 @@ from service.operation.encoding import from_si, infinite_as_null, require_number
 from solver.arrays import Floats, anywhere
 
 VALUES_PER_TIME = 6
+TO_LIGHTEN = "Use fewer sampling times, milestones, size classes, layers or times."
 
 
 def release_answers(

@@ -1,6 +1,6 @@
 """POST /v1/release."""
 
-from service.forward.release.answer import release_answers, release_cost
+from service.forward.release.answer import TO_LIGHTEN, release_answers, release_cost
 from service.forward.release.examples import EXAMPLES
 from service.forward.release.schemas import ReleaseAnswer, ReleaseRequest
 from service.forward.release.views import VIEWS
@@ -16,6 +16,7 @@ OPERATION = Operation(
     query=FormatQuery,
     compute=lambda job, _budget: release_answers(job.request, [job.digest])[0],
     cost=lambda request, _budget: sum(release_cost(request)),
+    to_lighten=TO_LIGHTEN,
     examples=EXAMPLES,
     views=VIEWS,
 )

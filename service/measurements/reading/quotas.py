@@ -3,8 +3,6 @@
 from service.operation.refusal import Refusal
 
 MAX_UNPACKED_BYTES = 50_000_000
-MAX_WORKBOOK_SECONDS = 20
-MAX_WORKBOOK_MEMORY = 512 * 2**20
 MAX_SHEETS = 200
 MAX_CELLS = 250_000
 MAX_EXTENT = 2_000_000  # Rows in use times columns in use; in text, fields, empty or not.

@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -43,8 +42,6 @@ _STYLE: dict[str, Any] = {
 }
 _WIDTH, _LINE_HEIGHT, _MARGIN, _DOTS_PER_INCH = 8.0, 0.17, 0.1, 150
 _LINE_LENGTH, _MOST_WARNINGS, _WARNING_COLOUR = 120, 4, "#A33F00"
-# Matplotlib's settings and caches are global.
-_ONE_AT_A_TIME = threading.Lock()
 
 
 class Picture:
@@ -88,7 +85,7 @@ class Picture:
 @contextmanager
 def new_picture() -> Iterator[Picture]:
     # From the defaults, so that a matplotlibrc on the host changes nothing.
-    with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]):
+    with matplotlib.style.context(["default", _STYLE]):
         yield Picture()
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analysis.fitting.objective import Linearised, Objective, Point
-from solver.arrays import Floats
+from solver.analysis.fitting.objective import AT_ONCE, Linearised, Objective, Point
+from solver.arrays import Floats, blocks
 
 # In logarithms. A longer step tends to land on a plateau, where there is no slope to come back by.
 _LONGEST_STEP = 3.0
@@ -32,6 +32,11 @@ class Effort(NamedTuple):
 def descend(objective: Objective, starts: Floats, low: Floats, high: Floats, effort: Effort) -> list[Point]:
     """A local minimum from each start, within its own bounds or common ones. Equal bounds fix an axis."""
     low, high = np.broadcast_to(low, starts.shape), np.broadcast_to(high, starts.shape)
+    parts = blocks(len(starts), starts.shape[1] ** 2, AT_ONCE)
+    return [point for part in parts for point in _descend(objective, starts[part], low[part], high[part], effort)]
+
+
+def _descend(objective: Objective, starts: Floats, low: Floats, high: Floats, effort: Effort) -> list[Point]:
     best = np.clip(starts, low, high)
     known = objective.linearised(best, low < high)
     damping, going = np.full(len(best), effort.damping), np.flatnonzero(known.squares < np.inf)

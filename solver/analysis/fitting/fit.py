@@ -116,7 +116,7 @@ def _around(
     allowance = variance * float(scipy.special.fdtri(1, freedom, confidence))
     best = without_excess(objective, minima[0], 1e-6 * allowance)
     residuals, jacobian = objective.jacobian(best.coordinates)
-    directions, strengths, basis = np.linalg.svd(jacobian, full_matrices=False)
+    directions, strengths, basis = np.linalg.svd(objective.by_point(jacobian), full_matrices=False)
     weakest = max(_UNRESOLVED * strengths[0], 1e-100)
     shifts, resolved = directions.T / np.maximum(strengths, weakest)[:, None], strengths > weakest
     covariance = shifts.T @ shifts
@@ -127,7 +127,7 @@ def _around(
     profiles, steps = Profiles(objective, [best, *minima]), np.sqrt(allowance) * covariance / errors[:, None]
     sides = [Side(axis, sign, allowance, sign * steps[axis]) for axis in range(len(space)) for sign in (-1, 1)]
     edges = {index: edge for index, edge in enumerate(profiles.limits(sides)) if edge}
-    curve = measured.values + residuals / measured.weights
+    curve = (objective.measured + residuals / objective.weights)[objective.outputs]
     robust = Robust(measured, curve, basis[resolved], groups)
 
     def value(index: int, edge: Point | None) -> float | None:
@@ -137,7 +137,8 @@ def _around(
     if edges and robust.is_known():
         # A limit is set by the errors along the way that the curve moves to reach it. That holds on a
         # plateau or a ridge too, where the Jacobian says nothing.
-        moves = objective.residuals(np.array([edge.coordinates for edge in edges.values()])) - residuals
+        ends = np.array([edge.coordinates for edge in edges.values()])
+        moves = objective.by_point(objective.residuals(ends) - residuals)
         moves /= np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 1e-100)
         variances, freedoms = robust.variances(moves)
         widenings = np.sqrt(variances * scipy.special.fdtri(1, freedoms, confidence) / allowance).clip(1)

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.analysis.fitting.measured import Indices
 from solver.analysis.space import Model, Space, slopes
 from solver.arrays import Floats, Mask, blocks
 
 _NUDGE = 1e-6
-_RESIDUALS_AT_ONCE = 1_000_000
+# Numbers in any one array of a search.
+AT_ONCE = 1_000_000
 # A sum of squares must fall by this share to count as better.
 _BETTER = 1e-7
 
@@ -27,10 +29,24 @@ class Linearised(NamedTuple):
 
 
 class Objective:
-    """Weighted residuals of a model, in the coordinates of `space`."""
+    """Weighted residuals of a model, in the coordinates of `space`.
 
-    def __init__(self, model: Model, space: Space, measured: Floats, weights: Floats) -> None:
-        self.space, self.weights, self.model, self.measured = space, weights, model, measured
+    Points that share an output of the model, as replicates do, are pooled in one residual: that of their mean.
+
+    Attributes:
+        outputs: which output each point is compared with. By default, each has its own.
+        floor: the sum of squares about those means, which no model can lower.
+    """
+
+    def __init__(
+        self, model: Model, space: Space, measured: Floats, weights: Floats, outputs: Indices | None = None
+    ) -> None:
+        self.space, self.model = space, model
+        self.outputs = np.arange(len(measured)) if outputs is None else outputs
+        self.weights = np.sqrt(np.bincount(self.outputs, weights**2))
+        self._shares = weights / self.weights[self.outputs]
+        self.measured = np.bincount(self.outputs, self._shares**2 * measured)
+        self.floor = float(np.sum((weights * (measured - self.measured[self.outputs])) ** 2))
         self.total_weight = float(weights @ weights)
         # The solver's own rounding: no fit is better than this, and none counts as better by less.
         self.noise = 1e-24 * self.total_weight
@@ -38,11 +54,15 @@ class Objective:
     def residuals(self, points: Floats) -> Floats:
         return (self.model(self.space.values(points)) - self.measured) * self.weights
 
+    def by_point(self, pooled: Floats) -> Floats:
+        """Changes in the residuals, as they show in each point's own."""
+        return pooled[..., self.outputs] * self._shares
+
     def squares(self, points: Floats) -> Floats:
         """Infinite where there is no capsule."""
-        parts = blocks(len(points), len(self.weights), _RESIDUALS_AT_ONCE)
+        parts = blocks(len(points), len(self.weights), AT_ONCE)
         squares = np.concatenate([np.sum(self.residuals(points[part]) ** 2, axis=1) for part in parts])
-        return np.where(np.isnan(squares), np.inf, squares)
+        return np.where(np.isnan(squares), np.inf, squares + self.floor)
 
     def candidates(self) -> Floats:
         """Points among whose best a search should start."""
@@ -61,10 +81,10 @@ class Objective:
         """By forward differences along the `free` axes of each point. They all ride in one batch."""
         count, size = points.shape
         result = Linearised(np.empty(count), np.empty((count, size)), np.empty((count, size, size)))
-        for part in blocks(count, (size + 1) * len(self.weights), _RESIDUALS_AT_ONCE):
+        for part in blocks(count, (size + 1) * len(self.weights), AT_ONCE):
             nudges = np.where(points[part] + _NUDGE < self.space.high, _NUDGE, -_NUDGE) * free[part]
             residuals, jacobian = self._differences(points[part], nudges)
-            result.squares[part] = np.nan_to_num(np.sum(residuals**2, axis=1), nan=np.inf)
+            result.squares[part] = np.nan_to_num(np.sum(residuals**2, axis=1) + self.floor, nan=np.inf)
             result.gradient[part] = (jacobian @ np.nan_to_num(residuals)[..., None])[..., 0]
             result.normal[part] = jacobian @ jacobian.swapaxes(1, 2)
         return result

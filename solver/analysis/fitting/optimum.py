@@ -107,7 +107,7 @@ def polished(objective: Objective, start: Floats) -> Point:
             max_nfev=_MOST_STEPS,
         )
     point = np.where(found.active_mask < 0, -np.inf, np.where(found.active_mask > 0, np.inf, origin + found.x))
-    squares = np.inf if np.array_equal(found.fun, no_capsule) else 2 * float(found.cost)
+    squares = np.inf if np.array_equal(found.fun, no_capsule) else 2 * float(found.cost) + objective.floor
     return Point(squares, np.clip(point, space.low, space.high))
 
 

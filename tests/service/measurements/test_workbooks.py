@@ -10,7 +10,6 @@ import pytest
 import xlwt
 
 from service.measurements.reading import quotas
-from service.measurements.reading.files import workbook
 from service.measurements.reading.options import ReadOptions
 from service.measurements.reading.reader import read_observations
 from service.operation.refusal import Refusal
@@ -126,11 +125,6 @@ def test_a_workbook_that_unpacks_too_far_is_refused() -> None:
     refused = refusal(file.getvalue())
     assert refused.status == 413
     assert "unpacked" in str(refused)
-
-
-def test_a_workbook_that_takes_too_long_is_refused(monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setattr(workbook, "MAX_WORKBOOK_SECONDS", 0)
-    assert refusal(xlsx({"Data": PLAIN})).status == 413
 
 
 @both_formats

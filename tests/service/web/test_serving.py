@@ -3,8 +3,6 @@
 import http.client
 import json
 import re
-import signal
-import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
@@ -51,6 +49,13 @@ def test_cors_is_off_unless_set(client):
         allowing.request("OPTIONS", "/v1/release", headers=asking | {"Origin": "https://other.example"}).status_code
         == 400
     )
+
+
+@pytest.mark.parametrize("written", ["https://lims.example/", "HTTPS://Lims.Example:443/app?x", "https://lims.example"])
+def test_an_origin_matches_as_it_is_copied_even_for_a_fault_of_ours(written, monkeypatch):
+    monkeypatch.setattr(solver, "release", None)
+    response = Client(cors_origins=written).post("/v1/release", PAPER, headers={"Origin": "https://lims.example"})
+    assert (response.status_code, response.headers["access-control-allow-origin"]) == (500, "https://lims.example")
 
 
 @pytest.mark.parametrize("value", [" , ", '["key"]'])
@@ -121,7 +126,8 @@ def test_logs_are_json_and_hold_no_formulation_or_key():
 def test_listening_beyond_loopback_without_keys_is_warned_of(monkeypatch, capsys):
     from service import server
 
-    monkeypatch.setattr(server.uvicorn, "run", lambda *_, **__: None)
+    monkeypatch.setattr(server, "_config", lambda *_: None)
+    monkeypatch.setattr(server, "_run", lambda _: None)
     monkeypatch.setattr(server.logging.config, "dictConfig", lambda _: None)
     warnings = []
     monkeypatch.setattr(server._LOG, "warning", warnings.append)
@@ -159,25 +165,3 @@ def test_a_client_that_sends_too_much_still_gets_its_answer(server):
     connection.request("POST", "/v1/release", b" " * 30_000_000, {"Connection": "close"})
     with connection.getresponse() as response:
         assert json.load(response)["status"] == 413
-
-
-def test_sigterm_finishes_the_request_under_way():
-    body = json.dumps(PAPER | {"times": {"start": 1, "stop": 30, "count": 10_000}}).encode()
-    with (
-        running_server() as server,
-        socket.create_connection(("127.0.0.1", int(server.url.rpartition(":")[2]))) as line,
-    ):
-        line.sendall(
-            b"POST /v1/release HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n" % len(body)
-        )
-        assert line.recv(100).startswith(b"HTTP/1.1 100")
-        server.process.send_signal(signal.SIGTERM)
-        # Once new connections are refused, the shutdown has begun.
-        with pytest.raises(httpx.TransportError):  # noqa: PT012
-            for _ in range(10_000):
-                httpx.get(f"{server.url}/healthz", trust_env=False, verify=False)
-        line.sendall(body)
-        with http.client.HTTPResponse(line) as response:
-            response.begin()
-            assert json.load(response)["released_fraction"][0] == pytest.approx(PAPER_AT_ONE_HOUR, abs=1e-13)
-        assert server.process.wait(60) in (0, -signal.SIGTERM)

@@ -1,13 +1,10 @@
-"""The process that opens a workbook: a sheet's name and the file come in, and its cells go out as JSON."""
+"""The filled cells of a workbook in any of its formats, as they are shown."""
 
 import datetime
 import io
-import json
 import re
-import sys
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -117,28 +114,3 @@ def _xls(data: bytes) -> Iterator[LazySheet]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     for sheet in book.sheets():
         yield sheet.name, bool(sheet.visibility), entries(sheet)
-
-
-def _confine() -> None:
-    # openpyxl would load these if it could: slow to start, and NumPy's threads reserve much memory.
-    sys.modules.update(dict.fromkeys(("numpy", "PIL")))  # type: ignore[arg-type]
-    with suppress(ImportError, ValueError):  # Not every system has the limits, or lets them be set.
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CPU, (2 * quotas.MAX_WORKBOOK_SECONDS,) * 2)  # Even if orphaned.
-        resource.setrlimit(resource.RLIMIT_AS, (quotas.MAX_WORKBOOK_MEMORY,) * 2)
-
-
-def _answer(data: bytes, wanted: str | None) -> dict[str, Any]:
-    try:
-        with suppress(MemoryError):
-            return {"sheets": unpack(data, wanted)}
-        raise quotas.too_large(f"takes more than {quotas.MAX_WORKBOOK_MEMORY // 2**20} MiB of memory to open")
-    except Refusal as refusal:
-        return {"refusal": (*refusal.faults[0], refusal.status)}
-
-
-if __name__ == "__main__":
-    _confine()
-    sheet_name = json.loads(sys.stdin.buffer.readline())
-    sys.stdout.write(json.dumps(_answer(sys.stdin.buffer.read(), sheet_name)))

@@ -1,0 +1,45 @@
+"""The ways in which a job ends with no result, and what its caller is told."""
+
+import traceback
+from typing import Self
+
+from service.measurements.reading.quotas import too_large
+from service.operation.declaration import AnyOperation
+from service.operation.refusal import Refusal, busy
+
+
+class Failure(Exception):
+    """A fault of ours, by its type and place alone: an exception's own text may quote the request."""
+
+    def __init__(self, kind: str, frames: list[str]) -> None:
+        super().__init__(kind, frames)
+        self.kind, self.frames = kind, frames
+
+    @classmethod
+    def of(cls, error: Exception) -> Self:
+        if isinstance(error, cls):
+            return error
+        frames = traceback.extract_tb(error.__traceback__)
+        return cls(type(error).__name__, [f"{frame.filename}:{frame.lineno}" for frame in frames])
+
+
+class Ended(Exception):
+    """The job's process is gone.
+
+    Attributes:
+        cause: `time` or `memory`, for a limit; `crowded`, for the largest of several that passed it; or `died`.
+        taken: for a limit, the words that follow "takes".
+    """
+
+    def __init__(self, cause: str, taken: str = "") -> None:
+        self.cause, self.taken = cause, taken
+
+    def refusal(self, operation: AnyOperation, *, reading: bool) -> Refusal:
+        if self.cause == "crowded":
+            return busy(5, "The service is short of memory just now.")
+        if self.cause == "died":
+            return busy(1, "The process that worked on this request died, through no fault of the request.")
+        if reading and operation.body.uploads:
+            return too_large(f"takes {self.taken} to read")
+        mend = f"{operation.to_lighten} Or have SPHERELEASE_{self.cause.upper()}_LIMIT raised."
+        return Refusal.at("", f"This request takes {self.taken}, and was stopped. {mend}")

@@ -1,0 +1,27 @@
+"""Readies a process for any job. Importing it is all that it takes, since that is all that a fork server does."""
+
+import gc
+import importlib
+import signal
+
+# These reach a whole group of processes, and the server may want its jobs finished first. It ends them itself.
+for _signal in (signal.SIGINT, signal.SIGTERM):
+    signal.signal(_signal, signal.SIG_IGN)
+
+for _module in (
+    "service.cli",
+    "service.jobs.processes",
+    "service.jobs.task",
+    "service.operation.formats.picture",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_svg",
+    "openpyxl",
+    "xlrd",
+    "scipy.optimize",
+    "scipy.stats",
+):
+    importlib.import_module(_module)
+
+# A batch makes a great many short-lived objects; each full collection would walk, and so copy, all the modules too.
+gc.freeze()
+gc.set_threshold(50_000)

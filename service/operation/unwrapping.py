@@ -1,0 +1,78 @@
+"""A body as it was sent, to its parts: uncompressed, and split into an upload's fields."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Collection
+
+from python_multipart import create_form_parser
+from python_multipart.multipart import Field, File
+
+from service.operation import quotas
+from service.operation.declaration import Parts
+from service.operation.refusal import Refusal, excerpt
+
+_MOST_FIELDS = 10
+
+
+def require_within_limit(size: float) -> None:
+    if size > quotas.BODY_BYTES:
+        raise Refusal.at("", f"The body is over {quotas.BODY_BYTES >> 20} MB. Split it into smaller requests.", 413)
+
+
+def uncompressed(body: bytes) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(body)) as file:
+            plain = file.read(quotas.BODY_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        detail = "The body is not whole gzip, as Content-Encoding says. Compress it again, or leave that header out."
+        raise Refusal.at("", detail, 400) from None
+    require_within_limit(len(plain))
+    return plain
+
+
+def split(body: bytes, content_type: str, uploads: Collection[str]) -> Parts:
+    """The parts of a route that takes `uploads`. A lone file may also come as the raw body."""
+    if not uploads:
+        return {"body": body}
+    names = " and ".join(f"'{name}'" for name in uploads)
+    if not content_type.lower().startswith("multipart/form-data"):
+        if len(uploads) > 1:
+            raise Refusal.at("", f"Send multipart/form-data with the fields {names}, as curl -F does.", 400)
+        return dict.fromkeys(uploads, body)
+    parts: dict[str, bytes] = {}
+    for name, value in _form_fields(body, content_type):
+        if name not in uploads or name in parts:
+            raise Refusal.at("", f"The form field {excerpt(name)} is unknown or repeated. Send {names}, once; "
+                             "options go in the query string.")  # fmt: skip
+        parts[name] = value
+    for name in uploads:
+        if name not in parts:
+            raise Refusal.at(f"/{name}", f"The form has no field '{name}'. Send {names}.")
+    return parts
+
+
+def _form_fields(body: bytes, content_type: str) -> list[tuple[str, bytes]]:
+    # Starlette's parser would decode text fields by a guess, and spool files to disk.
+    fields: list[tuple[str, bytes]] = []
+
+    def keep(part: Field | File) -> None:
+        if len(fields) > _MOST_FIELDS:
+            raise ValueError("too many fields")
+        if isinstance(part, File):
+            part.file_object.seek(0)
+        value = part.file_object.read() if isinstance(part, File) else part.value or b""
+        fields.append(((part.field_name or b"").decode(errors="replace"), value))
+
+    headers = {"Content-Type": content_type.encode("latin-1")}
+    try:
+        parser = create_form_parser(headers, keep, keep, {"MAX_MEMORY_FILE_SIZE": quotas.BODY_BYTES})
+        parser.write(body)
+        parser.finalize()
+    except ValueError:
+        raise Refusal.at(
+            "",
+            "The multipart body cannot be read. Let your client set the Content-Type and its boundary.",
+            400,
+        ) from None
+    return fields
