@@ -12,14 +12,23 @@ import solver
 from benchmarks import peers
 from benchmarks.timing import Task, ms, print_table, race, ratio
 from benchmarks.workload import COATED, FACTORS, RADII, TIMES, ours, paper_for_each, papers, request
+from service.capsule.examples import PELLET
 from service.forward.batch.schemas import BatchRequest
 from service.operation.encoding import to_json
 from service.operation.parsing import parse_json
 from service.routes import OPERATIONS
 from solver.arrays import Floats
+from verification.harness import ROOT
+from verification.random_cases import capsule_of
 from verification.reference import high_precision, paper
 
 _CHECKED = slice(None, None, 11)
+_SLOW = ROOT / "tests/data/requests"
+_SLOW_FITS = {
+    "sizes": "fit, 4 parameters, log-normal sizes",
+    "5-parameters": "fit, 5 parameters, those sizes in a sampled vial",
+    "12-parameters": "fit, 12 parameters of 4 layers",
+}
 
 
 def rivals() -> None:
@@ -134,6 +143,11 @@ def analyses() -> None:
     variations = [{"path": path, "distribution": "lognormal", "cv": 0.2} for path in varied]
     groups = [observed["observations"][0] | {"group": f"F{index}"} for index in range(30)]
     own = [{"path": path, "per_group": True} for path in paths[:2]]
+    pellet = solver.release_curve(capsule_of(PELLET), 3600 * hours) + np.random.default_rng(0).normal(
+        0, 0.01, len(hours)
+    )
+    pellet_data = {"times": hours.tolist(), "released_fraction": pellet.tolist()}
+    pellet_paths = [{"path": "/layers/1/diffusivity"}, {"path": "/layers/0/solubility"}]
     times = race(
         {
             "bdf": lambda: peers.scipy_bdf(COATED, TIMES),
@@ -141,6 +155,12 @@ def analyses() -> None:
             "empirical": _route("empirical", {"observations": observed["observations"]}),
             "two": _route("fit", observed | {"parameters": [{"path": path} for path in paths[:2]]}),
             "four": _route("fit", observed | {"parameters": [{"path": path} for path in paths]}),
+            "rival": lambda: peers.least_squares_around_bdf(3600 * hours, measured),
+            "pellet": _route("release", PELLET | {"times": request()["times"]}),
+            "pellet fit": _route("fit", PELLET | {"parameters": pellet_paths, "observations": [pellet_data]}),
+            **{
+                name: _route("fit", orjson.loads((_SLOW / f"fit-slow-{name}.json").read_bytes())) for name in _SLOW_FITS
+            },
             "uncertainty": _route("uncertainty", request() | {"variations": variations, "samples": 1024}),
             "batch": _route(
                 "batch", {"requests": [request(*each) for each in np.resize(FACTORS.T, (1024, 3)).tolist()]}
@@ -157,6 +177,10 @@ def analyses() -> None:
         )
         for work, name, rival, against in (
             ("fit, 2 parameters, 11 points, with limits", "two", "one SciPy BDF solve", "bdf"),
+            ("the same", "two", "least_squares around BDF, with no limits", "rival"),
+            *((work, name, "one SciPy BDF solve", "bdf") for name, work in _SLOW_FITS.items()),
+            ("a saturated pellet's curve, with its estimate", "pellet", "one SciPy BDF solve", "bdf"),
+            ("fit of that pellet, 2 parameters", "pellet fit", "one SciPy BDF solve", "bdf"),
             ("fit, 4 parameters", "four", "one SciPy BDF solve", "bdf"),
             ("fit, 30 groups of 2 parameters", "groups", "one SciPy BDF solve", "bdf"),
             ("every empirical model, with limits", "empirical", "one SciPy BDF solve", "bdf"),

@@ -49,6 +49,12 @@ def latency() -> None:
     each = [papers(*factors) for factors in FACTORS.T.tolist()]
     batch = {"requests": [request(*factors) for factors in FACTORS.T.tolist()]}
     profile = request() | {"radii": {"start": 0, "stop": 8, "count": 200}}
+    paths = {"/layers/0/diffusivity": 3e-10, "/layers/1/diffusivity": 5e-11, "/layers/1/mass_transfer": 5e-8}
+    lists = [
+        {"path": path, "values": (value * row).tolist()}
+        for (path, value), row in zip(paths.items(), FACTORS, strict=True)
+    ]
+    sweep = request() | {"sweep": lists, "combine": "zip"}
     bare = (sys.executable, str(Path(__file__).with_name("empty.py")))
     with running_server() as ours, running_server(command=bare) as empty:
         times = race(
@@ -58,16 +64,18 @@ def latency() -> None:
                 "/v1/release, 100 times, milestones": _caller(ours.url, "/v1/release", request(), "miss"),
                 "/v1/profiles, 100 x 200": _caller(ours.url, "/v1/profiles", profile, "miss"),
                 "/v1/batch, 1,000 x 100, milestones": _caller(ours.url, "/v1/batch", batch, "miss"),
+                "/v1/sweep, 1,000 x 100": _caller(ours.url, "/v1/sweep", sweep, "miss"),
                 "the paper's profile, in-process": lambda: paper.concentration(COATED, TIMES, RADII),
                 "the paper's 1,000 curves, in-process": lambda: paper_for_each(each),
             }
         )
-    route, hit, release, profiles, batched, paper_profile, paper_batch = times
+    route, hit, release, profiles, batched, swept, paper_profile, paper_batch = times
     pairs = (
         (hit, route),
         (release, route),
         (profiles, paper_profile),
         (batched, paper_batch),
+        (swept, paper_batch),
     )
     rows = [
         (

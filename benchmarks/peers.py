@@ -1,6 +1,6 @@
 """The paper's capsule solved with general-purpose tools, each tuned to be cheap at a modest accuracy.
 
-Both take ascending times above 0, in seconds, and return the released fraction. The meshes, tolerances and
+Both solvers take ascending times above 0, in seconds, and return the released fraction. The meshes, tolerances and
 steps were searched for the least time on the default capsule from 0.3 to 30 hours, at an error of about
 1e-4 for SciPy and 1e-3 for FiPy.
 """
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
+from scipy.optimize import least_squares
 from scipy.sparse import diags_array
 
 from verification.reference.paper import Capsule, Reals
@@ -70,6 +71,18 @@ def scipy_bdf(capsule: Capsule, times: ArrayLike) -> Reals:
         atol=3e-5 * mesh.initial_potential.max(),
     )
     return mesh.released_fraction(solution.y)
+
+
+def least_squares_around_bdf(times: Reals, measured: Reals) -> Reals:
+    """What a user would write to fit the coating and a burst: one start, a factor of 3 off, and no limits."""
+
+    def residuals(numbers: Reals) -> Reals:
+        diffused = scipy_bdf(Capsule(mass_transfer=math.exp(numbers[0])), times)
+        return numbers[1] + (1 - numbers[1]) * diffused - measured
+
+    start = [math.log(Capsule().mass_transfer / 3), 0.05]
+    # The solver's tolerance makes a noise that smaller steps and tighter ends would only chase.
+    return least_squares(residuals, start, bounds=([-30, 0], [0, 1]), diff_step=1e-3, ftol=1e-4, xtol=1e-4).x
 
 
 def fipy(capsule: Capsule, times: ArrayLike) -> Reals:

@@ -27,6 +27,7 @@ ON_REQUEST = {
     "coverage": coverage.coverage,
     "profiles": coverage.profiles,
     "accuracy": accuracy.accuracy,
+    "mesh": accuracy.mesh,
 }
 
 if __name__ == "__main__":

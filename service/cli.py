@@ -20,6 +20,7 @@ _REQUEST_COMMANDS = {
     "release": "a release curve",
     "masses": "the mass in each layer",
     "profiles": "concentration profiles",
+    "sweep": "a curve for each of many values",
     "fit": "parameters fitted to measurements",
     "design": "a formulation that meets a specification",
     "uncertainty": "what variability does to release",

@@ -9,6 +9,7 @@ from service.forward.batch import routes as batch
 from service.forward.masses import routes as masses
 from service.forward.profiles import routes as profiles
 from service.forward.release import routes as release
+from service.forward.sweep import routes as sweep
 from service.measurements import routes as measurements
 from service.operation.declaration import AnyOperation
 
@@ -17,6 +18,7 @@ OPERATIONS: tuple[AnyOperation, ...] = (
     masses.OPERATION,
     profiles.OPERATION,
     batch.OPERATION,
+    sweep.OPERATION,
     measurements.OPERATION,
     measurements.CUMULATIVE_OPERATION,
     fitting.OPERATION,

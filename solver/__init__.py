@@ -1,4 +1,4 @@
-"""Exact diffusion out of, or into, a multi-layer sphere (Carr and Pontrelli's solution).
+"""Diffusion out of, or into, a layered sphere, cylinder or film: exactly (Carr and Pontrelli), or on a mesh.
 
 Frozen dataclasses in, NumPy arrays out, SI units throughout, no state. The names below are the
 public interface. The packages behind them offer the service a few more, which may change.
@@ -6,8 +6,14 @@ public interface. The packages behind them offer the service a few more, which m
 
 from solver.errors import InvalidInput, NumericalFailure, SolverError
 from solver.model.capsule import Capsule, Formulation
+from solver.model.changes import Change
 from solver.model.layers import InitialProfile, Layer
-from solver.model.media import Sampling, Sink, Stirred, Unstirred
+from solver.model.media.sink import Sink
+from solver.model.media.stirred import Bag, Sampling, Stirred
+from solver.model.media.unstirred import Unstirred
+from solver.model.shapes.cylinder import Cylinder
+from solver.model.shapes.film import Film
+from solver.model.shapes.sphere import Sphere
 from solver.model.sizes import Histogram, LogNormal
 from solver.observables.grids import automatic_radii, automatic_times
 from solver.observables.masses import Masses, masses
@@ -15,7 +21,11 @@ from solver.observables.profiles import Profiles, profiles
 from solver.observables.release import Release, release, release_curve
 
 __all__ = [
+    "Bag",
     "Capsule",
+    "Change",
+    "Cylinder",
+    "Film",
     "Formulation",
     "Histogram",
     "InitialProfile",
@@ -29,6 +39,7 @@ __all__ = [
     "Sampling",
     "Sink",
     "SolverError",
+    "Sphere",
     "Stirred",
     "Unstirred",
     "automatic_radii",

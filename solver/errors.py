@@ -21,9 +21,5 @@ class InvalidInput(SolverError, ValueError):
         self.members = members
 
 
-class Unsupported(InvalidInput):
-    """Features are combined that cannot be solved together, however small or large their values."""
-
-
 class NumericalFailure(SolverError, ArithmeticError):
     """A result could not be computed in double precision, so none is given."""

@@ -1,5 +1,6 @@
 """Seeded random capsules, as requests in SI."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -89,4 +90,48 @@ def random_experiment(seed: int) -> Request:
             "basis": str(generator.choice(["volume", "number"])),
             "applies_to": str(generator.choice(["particle", "core"])),
         }
+    return case
+
+
+def reshaped(case: Request, seed: int) -> Request:
+    """As a film, a cylinder or a sphere in turn; a vessel keeps its share of liquid, and may gain a bag."""
+    case, generator = copy.deepcopy(case), np.random.default_rng([seed, 2])
+    radius, kind = sum(layer["thickness"] for layer in case["layers"]), ("film", "cylinder", "sphere")[seed % 3]
+    if kind == "film":
+        faces = 1 + seed // 3 % 2
+        case["shape"] = {"kind": kind, "open_faces": faces, "area": 4 * radius**2 / faces}
+        case["layers"][0]["thickness"] *= faces
+        case.pop("sizes", None)
+    elif kind == "cylinder":
+        case["shape"] = {"kind": kind, "length": radius}
+        for layer in case["layers"]:
+            if profile := layer.pop("initial_profile", None):
+                layer["initial_concentration"] = profile["concentrations"][0]
+    medium = case["medium"]
+    if medium["kind"] == "stirred" and generator.random() < 0.6 and not case.get("polymer_degradation_rate"):
+        rate = 10 ** generator.uniform(-1, 1) / case["times"][len(case["times"]) // 2]
+        medium["bag"] = {"volume": medium["volume"] * 10 ** generator.uniform(-2, 0), "rate": rate}
+    return case
+
+
+def random_solid(seed: int) -> Request:
+    """An experiment that needs a mesh: drug above its solubility, and by chance coats that degrade or change."""
+    case, generator = reshaped(random_experiment(seed), seed), np.random.default_rng([seed, 3])
+    if seed % 4 == 0:
+        case["medium"] = {"kind": "unstirred", "diffusivity": 10 ** generator.uniform(-14, -11)}
+    core, last, scale = case["layers"][0], len(case["layers"]) - 1, case["times"][-1]
+    core.pop("initial_profile", None)
+    core |= {"initial_concentration": 100.0, "solubility": 100 / 10 ** generator.uniform(0.1, 3)}
+    for layer in case["layers"]:
+        if layer is not core and generator.random() < 0.4:
+            layer["solubility"] = core["solubility"] * 10 ** generator.uniform(-1, 1)
+        if generator.random() < 0.2:
+            layer["degradation_rate"] = generator.uniform(0.1, 3) / scale
+    if generator.random() < 0.4:
+        name = str(generator.choice(["diffusivity", "partition", "solubility"]))
+        value = case["layers"][last].get(name, 1) * 10 ** generator.uniform(-1, 2)
+        case["changes"] = [
+            {"time": scale * generator.uniform(0.1, 1), "path": f"/layers/{last}/{name}", "value": value}
+        ]
+    case["times"] = [*case["times"], *(scale * np.geomspace(2, 2000, 12)).tolist()]
     return case

@@ -1,10 +1,11 @@
-"""Redraws the results of Carr and Pontrelli's paper, from the public API alone, into this directory.
+"""Redraws the paper's results and the twelve kinds of device, from the public API alone, into this directory.
 
 `python docs/figures/draw.py [URL]` asks the service at URL, or else one in this process.
 """
 
 import asyncio
 import sys
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import erf
+
+from verification.reference import closed_forms
 
 Json = dict[str, Any]
 
@@ -26,7 +29,7 @@ CAPSULES: dict[str, tuple[bool, list[float | None]]] = {
     "mass_transfer": (False, [1e-3, 1e-8]),
     "absorbing": (True, [None, 5e-8]),
 }
-RADIUS = 0.4
+RADIUS, COAT = 0.4, 0.005
 
 
 def capsule(coating: float | None, *, absorbing: bool = False) -> Json:
@@ -93,7 +96,41 @@ async def draw_masses(api: httpx.AsyncClient, axes: Axes, request: Json) -> None
     axes.legend(loc="center right", bbox_to_anchor=(1, 0.45 if answer["medium"] else 0.7))
 
 
+async def draw_kind(api: httpx.AsyncClient, axes: Axes, exponent: int, *, coated: bool, excess: float) -> None:
+    """One of the twelve kinds of device, in its own time, with the field's formula for it as markers."""
+    shape = [{"kind": "film", "open_faces": 1}, {"kind": "cylinder"}, {"kind": "sphere"}][exponent]
+    layers: list[Json] = [{"thickness": 1, "diffusivity": 1, "initial_concentration": excess, "solubility": 1}]
+    released = np.linspace(0.05, 0.95, 10)
+    if coated:
+        layers = [layers[0] | {"diffusivity": 1e3}, {"thickness": COAT, "diffusivity": 1e-3}]
+        rate = 1e-3 * closed_forms.reservoir_rate(COAT, exponent)
+        # Steady while solid is left, and then first order.
+        steady = np.minimum(released, 1 - 1 / excess)
+        times = (excess * steady + np.log((1 - steady) / (1 - released))) / rate
+    elif excess > 1:
+        times = closed_forms.higuchi_time(released, excess, exponent)
+    else:
+        series = [closed_forms.sheet_release, closed_forms.cylinder_release, closed_forms.sink_release][exponent]
+        times = np.linspace(0.1, 1, 10) ** 2 / (exponent + 1) ** 1.4
+        released = series(times)
+    grid = {"start": 0, "stop": 1.3 * times[-1], "count": 400}
+    request = {"shape": shape, "layers": layers, "medium": {"kind": "sink"}, "times": grid}
+    answer = (await post(api, "/v1/release", request)).json()
+    axes.plot(np.divide(answer["times"], times[-1]), answer["released_fraction"], color="#0072B2")
+    axes.plot(times / times[-1], released, "o", color="black", markerfacecolor="none", markersize=5)
+    kind = f"{'reservoir' if coated else 'matrix'}, {'above' if excess > 1 else 'below'} solubility"
+    axes.set_title(f"{shape['kind'].capitalize()} {kind}", size=9, loc="left")
+    axes.text(0.97, 0.05, answer["method"], transform=axes.transAxes, ha="right", color="grey")
+
+
 async def draw_all(api: httpx.AsyncClient) -> None:
+    figure = Figure((12, 7.2), layout="constrained")
+    for exponent, row in enumerate(figure.subplots(3, 4, sharex=True, sharey=True)):
+        for axes, (coated, excess) in zip(row, product((True, False), (1, 100)), strict=True):
+            await draw_kind(api, axes, exponent, coated=coated, excess=excess)
+    figure.supxlabel("time, over that of the last marker", size=10)
+    figure.supylabel("released fraction", size=10)
+    figure.savefig(HERE / "twelve_kinds.png", dpi=90)
     (HERE / "release.png").write_bytes((await post(api, "/v1/release?format=png", capsule(5e-8))).content)
     figure = Figure((9, 3.6), layout="constrained")
     for axes, absorbing in zip(figure.subplots(1, 2), (False, True), strict=True):
@@ -111,9 +148,9 @@ async def draw_all(api: httpx.AsyncClient) -> None:
 async def main(url: str | None = None) -> None:
     transport = None
     if url is None:
-        from service.app import create_app
+        from verification.harness import Client
 
-        transport = httpx.ASGITransport(create_app())
+        transport = httpx.ASGITransport(Client().app)
     matplotlib.rcParams.update({"axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False})
     async with httpx.AsyncClient(base_url=url or "http://in-process", transport=transport, timeout=60) as api:
         await draw_all(api)

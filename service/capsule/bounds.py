@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from service.capsule.family import Family
-from service.capsule.layers import outer_radii
+from service.capsule.formulation import Formulation
 from service.capsule.media import StirredMedium, UnstirredMedium
 from service.capsule.paths import Parameter
 from service.operation.refusal import Refusal
@@ -21,6 +21,8 @@ _VALID = {
     "rate": ranges.RATE,
     "volume": ranges.VOLUME,
     "concentration": ranges.CONCENTRATION,
+    "area": ranges.AREA,
+    "time": ranges.TIME,
     "fraction": ranges.FRACTION,
     "partition": ranges.PARTITION,
     "particle_count": ranges.PARTICLE_COUNT,
@@ -29,6 +31,7 @@ _VALID = {
 }
 _LIKELY = {
     "length": (1e-9, 1e-2),
+    "area": (1e-6, 1e-1),
     "volume": (1e-12, 1e-2),
     "concentration": (1e-3, 1e3),
     "fraction": (0, 0.8),
@@ -82,15 +85,23 @@ def _likely(family: Family, parameter: Parameter, first_time: float, last_time: 
     """In SI. A rate-like number matters only where it makes something happen within the times."""
     base, si = family.base, family.si
     first, last = first_time * si.time, last_time * si.time
-    radius = (base.sizes.span()[1] / 2 if base.sizes else outer_radii(base.layers)[-1]) * si.length
-    if parameter.field == "polymer_degradation_rate":
+    radius = (base.sizes.span()[1] / 2 if base.sizes else base.outer_radii()[-1]) * si.length
+    if parameter.field.endswith("degradation_rate"):
         return 0.03 / last, 50 / last
+    if parameter.field == "solubility" and (load := _richest(base) * si.concentration):
+        return 1e-4 * load, load
     by_kind = {
         "diffusivity": (1e-7 * radius**2 / last, 10 * radius**2 / first),
         "mass_transfer": (1e-4 * radius / last, 10 * radius / first),
+        "time": (first / 3, last),
         "rate": (1e-2 / last, 3 / first),
     }
     return by_kind.get(parameter.kind) or _LIKELY[_key(parameter)]
+
+
+def _richest(formulation: Formulation) -> float:
+    graded = [layer.initial_profile.concentrations for layer in formulation.layers if layer.initial_profile]
+    return max(*map(max, graded), *(layer.initial_concentration for layer in formulation.layers), 0.0)
 
 
 def _set_by_neighbours(family: Family, parameter: Parameter) -> Iterator[tuple[float, float]]:
@@ -104,7 +115,11 @@ def _set_by_neighbours(family: Family, parameter: Parameter) -> Iterator[tuple[f
         yield 0, 1 - (fixed("/trapped_fraction", base.trapped_fraction) or 0)
     elif parameter.path == "/trapped_fraction":
         yield 0, 1 - (fixed("/burst_fraction", base.burst_fraction) or 0)
-    elif parameter.field == "volume" and isinstance(medium, StirredMedium) and medium.sampling:
+    elif (
+        parameter.path in ("/medium/volume", "/medium/sampling/volume")
+        and isinstance(medium, StirredMedium)
+        and medium.sampling
+    ):
         sample, vessel = (
             fixed("/medium/sampling/volume", medium.sampling.volume),
             fixed("/medium/volume", medium.volume),
@@ -117,6 +132,6 @@ def _set_by_neighbours(family: Family, parameter: Parameter) -> Iterator[tuple[f
         thinnest = 2 * ranges.LENGTH.low / family.si.length
         inside = max(filter(None, others[:index]), default=0)
         if sum(each.kind == "length" for each in family.parameters) == 1:
-            inside = [0.0, *outer_radii(base.layers)][index]
+            inside = [0.0, *base.outer_radii()][index]
         outside = min(filter(None, others[index + 1 :]), default=math.inf)
         yield inside * (1 + _CLEARANCE) + thinnest, outside * (1 - _CLEARANCE) - thinnest

@@ -29,6 +29,113 @@ MICROSPHERE: Json = {
     "medium": {"kind": "sink"},
 }
 _VIAL = {"kind": "stirred", "volume": 2, "particles_volume": 0.01}
+_LAB_UNITS = {
+    "length": "um",
+    "time": "h",
+    "diffusivity": "cm2/s",
+    "volume": "mL",
+    "concentration": "mg/mL",
+    "rate": "1/h",
+}
+_SINK = {"kind": "sink"}
+_HOURS = [1, 2, 4, 8, 12, 24]
+PELLET: Json = {
+    "units": _LAB_UNITS,
+    "layers": [
+        {"name": "core", "outer_radius": 450, "diffusivity": 2e-6, "initial_concentration": 400, "solubility": 20},
+        {"name": "coat", "thickness": 25, "diffusivity": 1.5e-8},
+    ],
+    "medium": _SINK,
+}
+_OTHER_SHAPES: dict[str, tuple[str, Json]] = {
+    "patch": (
+        "A patch on a diffusion cell: 200 µm on a backing, under a membrane",
+        {
+            "units": _LAB_UNITS | {"area": "cm2"},
+            "shape": {"kind": "film", "open_faces": 1, "area": 1.77},
+            "layers": [
+                {"name": "adhesive", "thickness": 200, "diffusivity": 1e-8, "initial_concentration": 30},
+                {"name": "membrane", "thickness": 50, "diffusivity": 4e-9},
+            ],
+            "medium": {"kind": "stirred", "volume": 12, "sampling": {"times": _HOURS, "volume": 0.5}},
+            "times": _HOURS,
+        },
+    ),
+    "free_film": (
+        "A free film, 80 µm thick in all, open on both faces",
+        {
+            "units": _LAB_UNITS | {"area": "cm2"},
+            "shape": {"kind": "film", "open_faces": 2, "area": 4},
+            "layers": [{"name": "film", "thickness": 80, "diffusivity": 2e-10, "initial_concentration": 50}],
+            "medium": _SINK,
+        },
+    ),
+    "fibre": (
+        "An electrospun fibre, 0.8 µm across, with a sheath",
+        {
+            "units": _LAB_UNITS,
+            "shape": {"kind": "cylinder"},
+            "layers": [
+                {"name": "core", "outer_radius": 0.3, "diffusivity": 1e-13, "initial_concentration": 100},
+                {"name": "sheath", "thickness": 0.1, "diffusivity": 1e-14},
+            ],
+            "medium": _SINK,
+        },
+    ),
+    "rod": (
+        "An implant rod, 2 by 40 mm, in tissue that clears the drug",
+        {
+            "units": _LAB_UNITS | {"length": "mm", "time": "d"},
+            "shape": {"kind": "cylinder", "length": 40},
+            "layers": [{"name": "rod", "outer_radius": 1, "diffusivity": 3e-10, "initial_concentration": 200}],
+            "medium": {"kind": "unstirred", "diffusivity": 1e-6, "decay_rate": 0.2},
+        },
+    ),
+    "bag": (
+        "Nanoparticles in a dialysis bag",
+        {
+            "units": _LAB_UNITS | {"length": "nm"},
+            "layers": [{"outer_radius": 90, "diffusivity": 2e-16, "initial_concentration": 50, "partition": 20}],
+            "medium": {"kind": "stirred", "volume": 100, "particles_volume": 0.005, "bag": {"volume": 2, "rate": 0.8}},
+        },
+    ),
+}
+_ON_A_MESH: dict[str, tuple[str, Json]] = {
+    "pellet": ("A zero-order pellet: a saturated core under a coat", PELLET),
+    "higuchi": (
+        "Higuchi's matrix: a film with drug far above its solubility",
+        {
+            "units": _LAB_UNITS,
+            "shape": {"kind": "film", "open_faces": 1},
+            "layers": [
+                {"name": "matrix", "thickness": 300, "diffusivity": 5e-8, "initial_concentration": 40, "solubility": 5}
+            ],
+            "medium": _SINK,
+        },
+    ),
+    "enteric": (
+        "An enteric coat that opens after 2 h in acid",
+        {
+            "units": _LAB_UNITS,
+            "layers": [
+                {"name": "core", "outer_radius": 500, "diffusivity": 2e-7, "initial_concentration": 20},
+                {"name": "coat", "thickness": 40, "diffusivity": 2e-10},
+            ],
+            "medium": _SINK,
+            "changes": [{"time": 2, "path": "/layers/1/diffusivity", "value": 2e-7}],
+        },
+    ),
+    "two_polymers": (
+        "A core and a shell that degrade at different rates",
+        MICROSPHERE
+        | {
+            "layers": [
+                layer | {"degradation_rate": rate}
+                for layer, rate in zip(MICROSPHERE["layers"], (0.2, 0.05), strict=True)
+            ]
+        },
+    ),
+}
 _READINGS = [1, 3, 7, 14, 21, 28, 42, 56]
 
 
@@ -82,6 +189,8 @@ def one_particle(paper_times: Json | list[float]) -> dict[str, tuple[str, Json]]
             },
         ),
         "degrading": ("A degrading polymer", MICROSPHERE | {"polymer_degradation_rate": 0.15}),
+        **_OTHER_SHAPES,
+        **_ON_A_MESH,
     }
 
 

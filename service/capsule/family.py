@@ -6,17 +6,20 @@ from contextlib import contextmanager
 import numpy as np
 
 import solver
-from service.capsule.cost import Work, chunks
+from service.capsule.cost import Work, chunks, may_need_mesh
 from service.capsule.formulation import Formulation
 from service.capsule.grids import to_si
-from service.capsule.paths import Parameter, with_values
+from service.capsule.paths import Draft, Parameter
 from service.operation.refusal import Refusal
 from solver.analysis import Model, NoCurve
 from solver.arrays import Floats, Mask, Number
-from solver.errors import Unsupported
 from solver.model import ranges
+from solver.observables import Care, measured_curve
 
 _FINE_TIMES = 61
+_EXACT, _ON_MESH = 1e-9, 2e-4
+# Shells times size classes.
+_WORTH_ROUGHING = 3
 _CHANGE_THE_COST = {"geometric_sd", "d10", "d90", "polymer_degradation_rate"}
 
 
@@ -27,31 +30,46 @@ class Family:
         self.base, self.parameters, self.si = formulation.alone(), parameters, formulation.units.si
         # Bounds and distributions are worked out from it, so it must be valid as it stands.
         self.nominal = self.base.to_si()
+        self._draft = Draft(self.base, parameters)
         # Why a set of values made no capsule, the last time that one did not.
         self.last_fault: solver.InvalidInput | None = None
 
     def member(self, values: Sequence[Number]) -> Formulation:
         """The formulation with these values, which may be arrays."""
-        return with_values(self.base, self.parameters, values)
+        return Draft(self.base, self.parameters).with_values(values)
 
     def valid(self, values: Floats) -> Mask:
         """Which rows of `values` make a capsule."""
         return self._capsules(values)[1]
 
-    def model(self, times: Floats) -> Model:
+    def typical(self) -> Formulation:
+        """A member in which each number that varies is present. It serves for costs alone, and may not be valid."""
+        return self.member([parameter.given or 1.0 for parameter in self.parameters])
+
+    def rough_model(self, times: Floats) -> Model | None:
+        """For a search; None where the true one is hardly dearer."""
+        work = Work.of(self.typical(), [1.0])
+        return self.model(times, Care.ROUGH) if work.on_mesh or work.shells * work.classes >= _WORTH_ROUGHING else None
+
+    def accuracy(self) -> float:
+        """Of `model`, as a fraction."""
+        return _ON_MESH if may_need_mesh(self.typical()) else _EXACT
+
+    def model(self, times: Floats, care: Care = Care.SMOOTH) -> Model:
         """From rows of values to rows of release curves; NaN for a row that makes no capsule."""
         seconds, order = np.unique(to_si(times, self.si.time), return_inverse=True)
         span = [float(times.min(where=times > 0, initial=times.max())), float(times.max())]
+        usual = self.typical()
         cost_varies = any(parameter.field in _CHANGE_THE_COST for parameter in self.parameters)
 
         def curves(values: Floats) -> Floats:
-            typical = self.member(np.sort(values, axis=0)[len(values) // 2].tolist()) if cost_varies else self.base
-            each = Work.of(typical, span).solving(len(seconds))
+            typical = self.member(np.sort(values, axis=0)[len(values) // 2].tolist()) if cost_varies else usual
+            work = Work.of(typical, span).rough() if care is Care.ROUGH else Work.of(typical, span)
             result = np.full((len(values), len(seconds)), np.nan)
-            for chunk in chunks(len(values), each):
+            for chunk in chunks(len(values), work.solving(len(seconds)), work.overhead()):
                 capsules, valid = self._capsules(values[chunk])
                 if capsules:
-                    result[chunk][valid] = solver.release_curve(capsules, seconds)
+                    result[chunk][valid] = measured_curve(capsules, seconds, care)
             return result[:, order]
 
         return curves
@@ -82,10 +100,10 @@ class Family:
         while np.count_nonzero(valid):
             try:
                 with np.errstate(over="ignore", invalid="ignore"):
-                    return self.member(list(values[valid].T)).to_si(), valid
+                    return self._draft.with_values(values[valid].T).to_si(), valid
             except solver.InvalidInput as fault:
                 # Such a fault lies in the formulation or the choice of parameters, not in the values.
-                if isinstance(fault, Unsupported) or not np.ndim(fault.members):
+                if not np.ndim(fault.members):
                     raise
                 self.last_fault = fault
                 valid[valid] = np.logical_not(fault.members)

@@ -5,14 +5,16 @@ Where many formulations are solved at once, any of the numbers of these schemas 
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 import solver
+from service.capsule.changes import Change
 from service.capsule.layers import Layer, layers_to_si
 from service.capsule.media import Medium
+from service.capsule.shapes import SPHERE, Shape
 from service.capsule.sizes import Sizes
 from service.operation import quotas
-from service.operation.schema import Fraction, NonNegative, Schema
+from service.operation.schema import Fraction, NonNegative, Schema, added
 from service.operation.units import Units
 
 
@@ -20,12 +22,21 @@ class Capsule(Schema):
     units: Units = Field(default_factory=Units)
     """Default: SI."""
     layers: Annotated[list[Layer], Field(min_length=1, max_length=quotas.LAYERS)]
-    """From the centre outwards."""
+    """From the centre outwards; in a film, from the backing or the mid-plane."""
     medium: Annotated[Medium, Field(discriminator="kind")]
     """What surrounds the capsule, by `kind`."""
     polymer_degradation_rate: NonNegative = 0.0
-    """k: every diffusivity and mass transfer coefficient of the capsule grows as exp(k t). Needs a
-    sink or stirred medium, and no `decay_rate` [rate unit]."""
+    """k: every diffusivity and mass transfer coefficient of the capsule grows as exp(k t) [rate unit]."""
+    shape: Annotated[Shape, Field(discriminator="kind")] | None = added(None)
+    """A sphere, a cylinder or a film, by `kind`. Default: a sphere."""
+    changes: Annotated[list[Change], Field(max_length=quotas.CHANGES)] | None = added(None)
+    """Numbers of the layers that take another value at some time."""
+
+    @field_validator("shape", "changes")
+    @classmethod
+    def _default_as_left_out(cls, value: Shape | list[Change] | None) -> Shape | list[Change] | None:
+        """So that spelling it out changes no hash."""
+        return None if value in (SPHERE, []) else value
 
     @model_validator(mode="after")
     def _name_layers(self) -> Self:
@@ -39,12 +50,30 @@ class Capsule(Schema):
 
     def to_si(self) -> solver.Formulation:
         """Raises `solver.InvalidInput` if it is no capsule."""
-        si = self.units.si
+        si, shape, medium = self.units.si, self.shape or SPHERE, self.medium
+        burst, trapped, sizes = self._of_a_batch()
         return solver.Formulation(
-            layers=layers_to_si(self.layers, si),
-            medium=self.medium.to_si(si),
+            layers=layers_to_si(self.layers, si, shape.folds()),
+            medium=medium.to_si(si),
             polymer_degradation_rate=self.polymer_degradation_rate * si.rate,
+            shape=shape.to_si(si, medium.kind == "stirred" and medium.particles_volume is None),
+            changes=[change.to_si(si) for change in self.changes or ()],
+            burst_fraction=burst,
+            trapped_fraction=trapped,
+            sizes=None if sizes is None else sizes.to_si(si),
         )
+
+    def outer_radii(self) -> list[float]:
+        folds, radii = (self.shape or SPHERE).folds(), [0.0]
+        for index, layer in enumerate(self.layers):
+            radii.append(layer.extent(radii[-1], 1 if index else folds)[1])
+        return radii[1:]
+
+    def has_bag(self) -> bool:
+        return self.medium.kind == "stirred" and self.medium.bag is not None
+
+    def _of_a_batch(self) -> tuple[float, float, Sizes | None]:
+        return 0.0, 0.0, None
 
 
 class Formulation(Capsule):
@@ -57,16 +86,8 @@ class Formulation(Capsule):
     sizes: Annotated[Sizes, Field(discriminator="kind")] | None = None
     """A size distribution, by `kind`. Amounts are then per mean particle."""
 
-    def to_si(self) -> solver.Formulation:
-        si = self.units.si
-        return solver.Formulation(
-            layers=layers_to_si(self.layers, si),
-            medium=self.medium.to_si(si),
-            polymer_degradation_rate=self.polymer_degradation_rate * si.rate,
-            burst_fraction=self.burst_fraction,
-            trapped_fraction=self.trapped_fraction,
-            sizes=None if self.sizes is None else self.sizes.to_si(si),
-        )
+    def _of_a_batch(self) -> tuple[float, float, Sizes | None]:
+        return self.burst_fraction, self.trapped_fraction, self.sizes
 
     def alone(self) -> "Formulation":
         """Without the other fields of the request that it is part of."""

@@ -1,14 +1,13 @@
 """The core and the shells."""
 
 import math
-from itertools import accumulate
 from typing import Annotated, Self, cast
 
 from pydantic import model_validator
 
 import solver
 from service.operation import quotas
-from service.operation.schema import Fraction, Name, NonNegative, Positive, Schema, up_to
+from service.operation.schema import Fraction, Name, NonNegative, Positive, Schema, added, up_to
 from service.operation.units import Factors
 from solver.model import forbid, ranges
 
@@ -32,13 +31,15 @@ class Layer(Schema):
     name: Name | None = None
     """Free text, echoed. Default: `core`, `shell 1`, ..."""
     outer_radius: Positive | None = None
-    """From the capsule's centre to this layer's outer face [length unit]."""
+    """To this layer's outer face: from the centre or the axis; in a film, from the backing or the mid-plane
+    [length unit]."""
     thickness: Positive | None = None
-    """For the core, its radius [length unit]."""
+    """For the core of a sphere or a cylinder, its radius. For a film's first layer, its whole thickness, whether one
+    face is open or two [length unit]."""
     diffusivity: Positive
     """Of the drug in this layer [diffusivity unit]."""
     initial_concentration: NonNegative = 0.0
-    """Uniform [concentration unit]."""
+    """Uniform, any solid included [concentration unit]."""
     initial_profile: InitialProfile | None = None
     """In place of `initial_concentration`."""
     partition: Positive = 1.0
@@ -48,6 +49,12 @@ class Layer(Schema):
     [mass_transfer unit]."""
     decay_rate: NonNegative = 0.0
     """First-order loss of the drug: breakdown or irreversible binding [rate unit]."""
+    solubility: Positive | None = added(None)
+    """Drug above this concentration is solid: it neither moves nor decays, and dissolves at once as the rest
+    leaves. Default: no limit [concentration unit]."""
+    degradation_rate: NonNegative = added(0.0)
+    """k: this layer's diffusivity and mass transfer coefficient grow as exp(k t). It adds to
+    `polymer_degradation_rate` [rate unit]."""
 
     @model_validator(mode="after")
     def _one_extent(self) -> Self:
@@ -64,20 +71,22 @@ class Layer(Schema):
             partition=self.partition,
             mass_transfer=math.inf if self.mass_transfer is None else self.mass_transfer * si.mass_transfer,
             decay_rate=self.decay_rate * si.rate,
+            solubility=math.inf if self.solubility is None else self.solubility * si.concentration,
+            degradation_rate=self.degradation_rate * si.rate,
         )
 
-    def extent(self, inner: float) -> tuple[float, float]:
-        """Its thickness and its outer radius, if it starts at the radius `inner`."""
+    def extent(self, inner: float, folds: int = 1) -> tuple[float, float]:
+        """Its thickness and its outer radius, if it starts at `inner` and a radius spans one of its `folds`."""
         if self.outer_radius is not None:
-            return self.outer_radius - inner, self.outer_radius
+            return (self.outer_radius - inner) * folds, self.outer_radius
         thickness = cast(float, self.thickness)
-        return thickness, inner + thickness
+        return thickness, inner + thickness / folds
 
 
-def layers_to_si(layers: list[Layer], si: Factors) -> list[solver.Layer]:
+def layers_to_si(layers: list[Layer], si: Factors, folds: int) -> list[solver.Layer]:
     result, inner = [], 0.0
     for index, layer in enumerate(layers):
-        thickness, inner = layer.extent(inner)
+        thickness, inner = layer.extent(inner, 1 if index else folds)
         result.append(layer.to_si(si, thickness))
         if layer.outer_radius is not None:
             path = f"/layers/{index}/outer_radius"
@@ -89,10 +98,6 @@ def layers_to_si(layers: list[Layer], si: Factors) -> list[solver.Layer]:
             )
             ranges.LENGTH.check(path, result[-1].thickness, "This makes the layer's thickness")
     return result
-
-
-def outer_radii(layers: list[Layer]) -> list[float]:
-    return list(accumulate(layers, lambda inner, layer: layer.extent(inner)[1], initial=0.0))[1:]
 
 
 def holds_nothing(layers: list[Layer]) -> bool:

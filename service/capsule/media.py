@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 import solver
 from service.operation import quotas
-from service.operation.schema import NonNegative, Positive, Schema, up_to
+from service.operation.schema import NonNegative, Positive, Schema, added, up_to
 from service.operation.units import Factors
 
 
@@ -59,6 +59,18 @@ class Sampling(Schema):
         return solver.Sampling(times=[time * si.time for time in self.times], volume=self.volume * si.volume)
 
 
+class Bag(Schema):
+    """A dialysis bag around the particles and any burst. The medium's `volume` and `sampling` are the vessel's."""
+
+    volume: Positive
+    """Of the liquid in the bag [volume unit]."""
+    rate: Positive
+    """At which free drug leaves the bag into a large vessel: ln 2 over its half-time [rate unit]."""
+
+    def to_si(self, si: Factors) -> solver.Bag:
+        return solver.Bag(volume=self.volume * si.volume, rate=self.rate * si.rate)
+
+
 class StirredMedium(_Medium):
     """A well-stirred vessel."""
 
@@ -72,6 +84,8 @@ class StirredMedium(_Medium):
     """In place of `particle_count`: the volume of all particles, coats included [volume unit]."""
     sampling: Sampling | None = None
     """Default: a closed vessel."""
+    bag: Bag | None = added(None)
+    """Default: the particles are free in the vessel."""
 
     @model_validator(mode="after")
     def _count_by_default(self) -> Self:
@@ -86,6 +100,7 @@ class StirredMedium(_Medium):
             particle_count=self.particle_count,
             particles_volume=None if self.particles_volume is None else self.particles_volume * si.volume,
             sampling=None if self.sampling is None else self.sampling.to_si(si),
+            bag=None if self.bag is None else self.bag.to_si(si),
         )
 
 

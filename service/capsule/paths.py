@@ -1,9 +1,11 @@
 """The numbers of a formulation, named by JSON Pointers. Only here is a request walked by name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 from service.capsule.formulation import Formulation
+from service.capsule.shapes import SPHERE
 from service.operation.answers import Part
 from service.operation.faults import nearest_field
 from service.operation.formats.labels import shortened
@@ -15,14 +17,13 @@ Steps = tuple[str | int, ...]
 
 # The kind of each number that can vary, by its field's name. All but two are keys of `units`.
 KINDS = {
-    **dict.fromkeys(("outer_radius", "thickness", "diameters", "median_diameter", "d10", "d90"), "length"),
-    **dict.fromkeys(("initial_concentration", "concentrations"), "concentration"),
-    **dict.fromkeys(("decay_rate", "polymer_degradation_rate"), "rate"),
+    **dict.fromkeys(("outer_radius", "thickness", "diameters", "median_diameter", "d10", "d90", "length"), "length"),
+    **dict.fromkeys(("initial_concentration", "concentrations", "solubility"), "concentration"),
+    **dict.fromkeys(("decay_rate", "polymer_degradation_rate", "degradation_rate", "rate"), "rate"),
     **dict.fromkeys(("volume", "particles_volume"), "volume"),
     **dict.fromkeys(("partition", "particle_count", "geometric_sd", "weights"), "number"),
     **dict.fromkeys(("burst_fraction", "trapped_fraction", "positions"), "fraction"),
-    "diffusivity": "diffusivity",
-    "mass_transfer": "mass_transfer",
+    **{name: name for name in ("diffusivity", "mass_transfer", "area", "time")},
 }
 _WORDS = {
     "partition": "partition coefficient",
@@ -80,9 +81,9 @@ def quantity(value: float, parameter: ParameterValue, digits: int = 3) -> str:
 class Parameter(NamedTuple):
     path: str
     steps: Steps
-    # The name of its field, or of the list that it is in.
+    # The name of its field, of the list that it is in, or of the field that it is a later value of.
     field: str
-    # None if it is left out: perfect contact, or an endless medium.
+    # None if it is left out: perfect contact, an endless medium, no solubility.
     given: float | None
     label: str
 
@@ -94,8 +95,11 @@ class Parameter(NamedTuple):
         """To SI."""
         return getattr(units.si, self.kind, 1.0)
 
+    def unit(self, units: Units) -> str | None:
+        return getattr(units, self.kind, None)
+
     def found(self, value: float, units: Units) -> "_Found":
-        return {"path": self.path, "label": self.label, "value": value, "unit": getattr(units, self.kind, None)}
+        return {"path": self.path, "label": self.label, "value": value, "unit": self.unit(units)}
 
 
 class _Found(ParameterValue, closed=True):
@@ -122,20 +126,26 @@ def parameters_of(
     return parameters
 
 
-def with_values(formulation: Formulation, parameters: Sequence[Parameter], values: Sequence[Any]) -> Formulation:
-    """A copy with these values, which may be arrays. It is not validated again."""
-    for parameter, value in zip(parameters, values, strict=True):
-        formulation = _replaced(formulation, parameter.steps, value)
-    return formulation
+class Draft:
+    """A copy of a formulation whose `parameters` can be set, to numbers or to arrays. It is not validated again."""
 
+    def __init__(self, formulation: Formulation, parameters: Sequence[Parameter]) -> None:
+        self._formulation, self._places = formulation.model_copy(), list[tuple[Any, str | int]]()
+        copied: set[int] = set()
+        for parameter in parameters:
+            holder: Any = vars(self._formulation)
+            for step in parameter.steps[:-1]:
+                if id(holder[step]) not in copied:
+                    holder[step] = copy(holder[step])
+                    copied.add(id(holder[step]))
+                holder = holder[step] if isinstance(holder[step], list) else vars(holder[step])
+            self._places.append((holder, parameter.steps[-1]))
 
-def _replaced(node: Any, steps: Steps, value: Any) -> Any:
-    if not steps:
-        return value
-    step, rest = steps[0], steps[1:]
-    if isinstance(step, int):
-        return [*node[:step], _replaced(node[step], rest, value), *node[step + 1 :]]
-    return node.model_copy(update={step: _replaced(getattr(node, step), rest, value)})
+    def with_values(self, values: Iterable[Any]) -> Formulation:
+        """The same object each time."""
+        for (holder, key), value in zip(self._places, values, strict=True):
+            holder[key] = value
+        return self._formulation
 
 
 def locate(formulation: Formulation, path: str) -> Parameter:
@@ -159,6 +169,8 @@ def locate(formulation: Formulation, path: str) -> Parameter:
         steps.append(step)
         node = getattr(node, step)
     field = next(step for step in reversed(steps) if isinstance(step, str))
+    if field == "value":
+        field = parent.target()[1]
     if field not in KINDS or isinstance(node, list | str):
         raise LookupError("This is not a physical number that can vary. Name one, such as /layers/0/diffusivity.")
     if getattr(parent, other := ONE_OF_TWO.get(field, ""), None) is not None:
@@ -171,9 +183,19 @@ def _label(formulation: Formulation, steps: list[str | int], field: str) -> str:
     if isinstance(item := steps[-1], int):
         words = f"{words} {item + 1}"
     if steps[0] == "medium":
-        return "sample volume" if "sampling" in steps else _WORDS.get(f"medium {field}", f"medium {words}")
+        part = {"sampling": "sample", "bag": "bag"}.get(str(steps[1]))
+        return f"{part} {words}" if part else _WORDS.get(f"medium {field}", f"medium {words}")
     if not isinstance(index := steps[1] if len(steps) > 1 else None, int):
         return words
+    if steps[0] == "changes" and formulation.changes:
+        which = f"change {index + 1}" if len(formulation.changes) > 1 else "the change"
+        layer = _layer_label(formulation, formulation.changes[index].target()[0])
+        return f"time of {which}" if field == "time" else f"{layer} {words} after {which}"
+    if index == 0 and KINDS[field] == "length":
+        words = (formulation.shape or SPHERE).first_layer_label(field)
+    return f"{_layer_label(formulation, index)} {words}"
+
+
+def _layer_label(formulation: Formulation, index: int) -> str:
     names = [shortened(name) for name in formulation.layer_names()]
-    owner = names[index] if names[index] and names.count(names[index]) == 1 else f"layer {index}"
-    return f"{owner} {'radius' if index == 0 and KINDS[field] == 'length' else words}"
+    return names[index] if any(names[index : index + 1]) and names.count(names[index]) == 1 else f"layer {index}"

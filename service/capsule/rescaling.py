@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from service.capsule.formulation import Capsule, Formulation, sizes_of
-from service.capsule.layers import outer_radii
 from service.capsule.paths import Parameter
 from service.operation.answers import Caution
 from service.operation.formats.labels import shortened
@@ -25,7 +24,7 @@ def about_rescaled(formulation: Formulation, parameter: Parameter, pointer: str)
     if (sizes := formulation.sizes) is None or not is_rescaled(formulation, parameter):
         return
     median, unit = sizes.median(), formulation.units.length
-    lengths = np.diff(outer_radii(formulation.layers), prepend=0)
+    lengths = np.diff(formulation.outer_radii(), prepend=0)
     core = 2 * lengths[0]
     if sizes.applies_to == "particle":
         lengths *= median / (2 * lengths.sum())
@@ -55,7 +54,7 @@ def about_stated_size(capsule: Capsule) -> Iterator[Caution]:
     if sizes is None or sizes.applies_to == "core" or len(capsule.layers) == 1:
         return
     least, most = sizes.span()
-    stated = 2 * outer_radii(capsule.layers)[-1]
+    stated = 2 * capsule.outer_radii()[-1]
     yield Caution(
         _CODE,
         "sizes stretch every layer to their own diameters, which are over 20 % from the stated one, so the shells "

@@ -32,7 +32,7 @@ class HistogramSizes(_Sizes):
     kind: Literal["histogram"]
     """Chooses this distribution."""
     diameters: Annotated[list[Positive], up_to(quotas.SIZE_CLASSES)]
-    """Of each class [length unit]."""
+    """Of each class: of the spheres, or across the cylinders [length unit]."""
     weights: Annotated[list[NonNegative], up_to(quotas.SIZE_CLASSES)]
     """Of each class, on any scale [no unit]."""
 

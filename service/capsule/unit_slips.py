@@ -57,6 +57,11 @@ _BY_FIELD = {
     "partition": Usual("partition", 1e-8, 1e8, "under 1e-8", "over 1e8"),
     "initial_concentration": Usual("concentration", 0, 6e4, "", "more than a pure substance holds"),
     "decay_rate": _RATE,
+    "degradation_rate": _DEGRADATION,
+    "rate": Usual(
+        "rate", 1e-7, 0.02, "under 1e-7 per second, months for a bag", "over 0.02 per second, under a minute for a bag"
+    ),
+    "area": Usual("area", 0, 0.2, "", "over 0.2 m2"),
     "volume": _VOLUME,
     "particles_volume": _VOLUME,
     "median_diameter": _LENGTH,
@@ -64,21 +69,32 @@ _BY_FIELD = {
 
 
 def in_capsule(capsule: Capsule, formulation: solver.Formulation, found: Mapping[str, str]) -> Iterator[Caution]:
-    parts: list[tuple[str, object]] = [("/medium", formulation.medium)]
     for index, (layer, given) in enumerate(zip(formulation.layers, capsule.layers, strict=True)):
         extent = "thickness" if given.outer_radius is None else "outer_radius"
         yield from _LENGTH.warnings(layer.thickness, f"/layers/{index}/{extent}", found)
-        parts.append((f"/layers/{index}", layer))
-    if formulation.sizes:
-        parts.append(("/sizes", formulation.sizes))
-    for pointer, part in parts:
+    for pointer, part in _parts(capsule, formulation):
         for name, value in vars(part).items():
             if name in _BY_FIELD and value is not None:
                 yield from _BY_FIELD[name].warnings(value, f"{pointer}/{name}", found)
+    for index, change in enumerate(formulation.changes):
+        if change.name in _BY_FIELD:
+            yield from _BY_FIELD[change.name].warnings(change.value, f"/changes/{index}/value", found)
     if isinstance(formulation.sizes, solver.Histogram):
         for index, diameter in enumerate(formulation.sizes.diameters):
             yield from _LENGTH.warnings(diameter, f"/sizes/diameters/{index}", found)
     yield from _DEGRADATION.warnings(formulation.polymer_degradation_rate, "/polymer_degradation_rate", found)
+
+
+def _parts(capsule: Capsule, formulation: solver.Formulation) -> Iterator[tuple[str, object]]:
+    yield "/medium", formulation.medium
+    for index, layer in enumerate(formulation.layers):
+        yield f"/layers/{index}", layer
+    if formulation.sizes:
+        yield "/sizes", formulation.sizes
+    if capsule.shape and capsule.shape.given_extent() is not None:
+        yield "/shape", formulation.shape
+    if isinstance(formulation.medium, solver.Stirred) and formulation.medium.bag:
+        yield "/medium/bag", formulation.medium.bag
 
 
 def in_times(seconds: Floats, pointer: str) -> list[Caution]:

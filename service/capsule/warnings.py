@@ -2,6 +2,8 @@
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 
+import numpy as np
+
 import solver
 from service.capsule import unit_slips
 from service.capsule.formulation import Capsule, Formulation, sizes_of
@@ -11,10 +13,12 @@ from service.capsule.paths import Parameter
 from service.capsule.rescaling import about_rescaled, about_stated_size, is_rescaled
 from service.capsule.sizes import LogNormalSizes
 from service.operation.answers import Caution
-from solver.arrays import Floats, anywhere
-from solver.observables import vessel_retention
+from solver.arrays import Floats, Number, anywhere
+from solver.observables import TOLERANCE, bag_sets_the_pace, error_of_measured, vessel_retention
 
 _VESSEL_SHARE = 0.1
+# Reached at a length of ten diameters.
+_ENDS_SHARE = 0.05
 
 
 def about_capsule(
@@ -32,6 +36,7 @@ def about_capsule(
         *unit_slips.in_capsule(capsule, formulation, found or {}),
         *_about_vessel(capsule, formulation),
         *_about_sizes(capsule),
+        *_about_ends(capsule),
         *about_stated_size(capsule),
         *_about_load(capsule, formulation),
         *unit_slips.in_times(seconds, times_at),
@@ -42,7 +47,7 @@ def about_result(
     formulation: Formulation, found: Mapping[str, Parameter], times: Floats, times_at: str
 ) -> list[Caution]:
     """For a formulation that was fitted or designed. `found` holds those parameters, by where they were asked for."""
-    warnings = [*about_uptake(formulation)]
+    warnings = [*about_curve_used(formulation, times)]
     for pointer, parameter in found.items():
         warnings += about_rescaled(formulation, parameter, pointer)
     said, labels = {warning.code for warning in warnings}, {each.path: each.label for each in found.values()}
@@ -64,10 +69,27 @@ def process(capsule: Capsule) -> str:
     return "uptake" if holds_nothing(capsule.layers) else "release"
 
 
-def about_uptake(capsule: Capsule) -> list[Caution]:
+def about_curve_used(capsule: Capsule, times: Floats) -> Iterator[Caution]:
     """For a route that has one curve to work on."""
-    detail = "The capsule starts empty, so the curve here is its uptake, as a fraction of the final amount."
-    return [Caution("uptake_curve", detail, "/layers", holds_nothing(capsule.layers))]
+    if holds_nothing(capsule.layers):
+        detail = "The capsule starts empty, so the curve here is its uptake, as a fraction of the final amount."
+        yield Caution("uptake_curve", detail, "/layers")
+    elif capsule.has_bag():
+        detail = "The curve here is recovered_fraction: what has crossed the bag, as a laboratory measures it."
+        yield Caution("recovered_curve", detail, "/medium/bag")
+    yield from about_accuracy(error_of_measured(capsule.to_si(), times * capsule.units.si.time))
+
+
+def about_accuracy(error: Number | None) -> Iterator[Caution]:
+    if error is not None and anywhere(rough := error > TOLERANCE):
+        yield Caution(
+            "accuracy_not_reached",
+            f"This was solved on a mesh, and the error may be {np.nanmax(error):.1g} of the load, not the usual "
+            f"{TOLERANCE:g}. If that matters, use fewer layers, size classes or sampling times, and check the most "
+            "extreme numbers.",
+            "",
+            rough,
+        )
 
 
 def _about_vessel(capsule: Capsule, formulation: solver.Formulation) -> Iterator[Caution]:
@@ -78,6 +100,29 @@ def _about_vessel(capsule: Capsule, formulation: solver.Formulation) -> Iterator
             "only the capsule, limits the release. For sink conditions use more liquid or fewer particles.",
             "/medium/volume",
             small,
+        )
+    if capsule.has_bag():
+        yield Caution(
+            "bag_limits_release",
+            "Drug leaves the particles sooner than it leaves the bag, so recovered_fraction shows the bag more than "
+            "the capsule, and depends on the bag's rate being right. Measure that rate with free drug; or use a "
+            "faster membrane, or separate the particles another way.",
+            "/medium/bag/rate",
+            bag_sets_the_pace(formulation),
+        )
+
+
+def _about_ends(capsule: Capsule) -> Iterator[Caution]:
+    if capsule.shape is not None:
+        sizes, radii = sizes_of(capsule), capsule.outer_radii()
+        coat = (radii[-1] - radii[0]) * (sizes is not None and sizes.applies_to == "core")
+        yield Caution(
+            "ends_matter",
+            "The length is under ten diameters, so the ends are over 5 % of the surface. The model seals them: real "
+            "release is faster, and a fitted diffusivity too high. Seal the ends, or use longer pieces; a flat disc "
+            "is better taken as a film.",
+            f"/shape/{capsule.shape.extent_field}",
+            capsule.shape.ends_share(sizes.span()[1] / 2 + coat if sizes else radii[-1]) > _ENDS_SHARE,
         )
 
 

@@ -49,8 +49,9 @@ def _read_upload(parts: Parts, query: FileQuery) -> Job[_ReadFit]:
     if spec.normalisation != "fitted":
         require_likely(upload)
     observations, notes, file_unit = reading["observations"], reading["notes"], reading["time_unit"]
-    if "time" not in spec.units.model_fields_set and any(map(_holds_times, spec.groups)):
-        raise Refusal.at("/units/time", "A group's `set` holds sampling times. Give their unit here, such as 'h'.")
+    if "time" not in spec.units.model_fields_set and (spec.changes or any(map(_holds_times, spec.groups))):
+        holder = "`changes` hold" if spec.changes else "A group's `set` holds"
+        raise Refusal.at("/units/time", f"{holder} times. Give their unit here, such as 'h'.")
     # Times are the only numbers of a spec in the time unit; if it has none to misread, the file's unit serves.
     if "time" not in spec.units.model_fields_set and not sampling_times(spec.medium):
         spec.units.time = file_unit
@@ -67,7 +68,7 @@ def _read_upload(parts: Parts, query: FileQuery) -> Job[_ReadFit]:
 
 
 def _holds_times(group: Group) -> bool:
-    return any("/times" in setting.path or b'"times"' in to_json(setting.value) for setting in group.set)
+    return any("/time" in setting.path or b'"time' in to_json(setting.value) for setting in group.set)
 
 
 def _compute_upload(job: Job[_ReadFit], budget: float) -> FitAnswer:

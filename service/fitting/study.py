@@ -50,7 +50,8 @@ class Study:
             self._add(experiment, group)
         self.space = Space([unknown.axis for unknown in self.unknowns] + [_SCALE] * self.has_scale)
         self._require_enough()
-        self.objective = objective_of(list(map(self._term, experiments)), self.space, self.measured)
+        self.accuracy = max(family.accuracy() for family, _ in self._families.values())
+        self.objective = objective_of(list(map(self._term, experiments)), self.space, self.measured, self.accuracy)
 
     def fit(self) -> Fit:
         guess = [each.axis.high if each.parameter.given is None else each.parameter.given for each in self.unknowns]
@@ -63,7 +64,7 @@ class Study:
     def screening_cost(self) -> float:
         """Of the first, rough search for the optimum."""
         return sum(
-            screening_cost(family.base, np.unique(self.measured.times[self.points[each]]).tolist(), len(axes))
+            screening_cost(family.typical(), np.unique(self.measured.times[self.points[each]]).tolist(), len(axes))
             for each, (family, axes) in self._families.items()
         )
 
@@ -117,11 +118,17 @@ class Study:
             [measured.times, measured.times[lasts], measured.values[lasts]] if measured.by_last else [measured.times]
         )
         _, firsts, outputs = np.unique(places, axis=1, return_index=True, return_inverse=True)
-        model, outputs = family.model(measured.times[firsts]), outputs.ravel()
-        if measured.by_last:
-            model = _divided(model, outputs[lasts[firsts]], measured.values[lasts[firsts]])
-        axes = axes + [len(self.unknowns)] * self.has_scale
-        return Term(self._scaled(model), axes, self.points[experiment], outputs)
+        times, outputs = measured.times[firsts], outputs.ravel()
+
+        def as_measured(model: Model) -> Model:
+            if measured.by_last:
+                model = _divided(model, outputs[lasts[firsts]], measured.values[lasts[firsts]])
+            return self._scaled(model)
+
+        axes, rough = axes + [len(self.unknowns)] * self.has_scale, family.rough_model(times)
+        return Term(
+            as_measured(family.model(times)), axes, self.points[experiment], outputs, rough and as_measured(rough)
+        )
 
     def _scaled(self, model: Model) -> Model:
         return (lambda values: model(values[:, :-1]) * values[:, -1:]) if self.has_scale else model

@@ -49,6 +49,9 @@ class Caution:
     # Whether it holds; for many formulations at once, for which. The encoder skips this name.
     _holds: SkipJsonSchema[Annotated[bool | np.bool_ | Mask, written_as(Any)]] = True
 
+    def members(self) -> bool | np.bool_ | Mask:
+        return self._holds
+
     def concerns(self, member: int) -> bool:
         return bool(self._holds[member] if isinstance(self._holds, np.ndarray) and self._holds.ndim else self._holds)
 

@@ -56,6 +56,9 @@ _OTHER_NAMES = {
     "partition": ("k", "sigma"),
     "mass_transfer": ("p", "permeability"),
     "initial_concentration": ("c0", "load", "loading"),
+    "shape": ("geometry",),
+    "solubility": ("cs", "saturation"),
+    "open_faces": ("faces", "sides"),
     "normalisation": ("normalization",),
 }
 
@@ -75,6 +78,8 @@ def nearest_field(name: str, known: list[str]) -> str:
     """A sentence naming the one of the `known` fields that `name` may stand for, or nothing."""
     if name.lower() == "diameter" and "outer_radius" in known:
         return " Give half of it as 'outer_radius'."
+    if name.lower() == "half_thickness" and "thickness" in known:
+        return " Give twice it as 'thickness': a film's is always the whole."
     meant = [field for field in known if name.lower() in _OTHER_NAMES.get(field, ())]
     return f" Did you mean '{meant[0]}'?" if meant else did_you_mean(name, known)
 
@@ -111,7 +116,7 @@ def _without_tags(location: tuple[str | int, ...], node: Any) -> list[str | int]
             may_be_tag = False
             continue
         path.append(step)
-        may_be_tag = step in ("times", "radii", "medium", "sizes")
+        may_be_tag = step in ("times", "radii", "medium", "sizes", "shape")
         if isinstance(node, dict):
             node = node.get(step)
         elif isinstance(node, list) and isinstance(step, int):

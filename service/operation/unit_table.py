@@ -20,6 +20,7 @@ UNITS: dict[str, dict[str, float]] = {
         "kg/m3": 1.0, "g/L": 1.0, "mg/mL": 1.0, "ug/mL": 1e-3, "mg/L": 1e-3,
         "mol/m3": 1.0, "M": 1e3, "mM": 1.0, "uM": 1e-3,
     },
+    "area": {"m2": 1.0, "cm2": 1e-4, "mm2": 1e-6},
 }  # fmt: skip
 AMOUNTS = {"kg": 1.0, "g": 1e-3, "mg": 1e-6, "ug": 1e-9, "mol": 1.0, "mmol": 1e-3, "umol": 1e-6}
 _MOLAR_AMOUNTS = {"M": "mol", "mM": "mmol", "uM": "umol"}

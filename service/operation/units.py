@@ -8,7 +8,7 @@ from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from service.operation.refusal import excerpt
-from service.operation.schema import Schema
+from service.operation.schema import Schema, added
 from service.operation.unit_table import AMOUNTS, UNITS, amount_unit, fold_unit
 
 
@@ -44,6 +44,7 @@ class Factors(NamedTuple):
     rate: float
     volume: float
     concentration: float
+    area: float
     amount: float
     release_rate: float
     flux: float
@@ -62,11 +63,13 @@ class Units(Schema):
     mass_transfer: Annotated[str, _UnitOf("mass_transfer")] = "m/s"
     """Of mass transfer coefficients."""
     rate: Annotated[str, _UnitOf("rate")] = "1/s"
-    """Of decay and degradation rates."""
+    """Of decay, degradation and a bag's rate."""
     volume: Annotated[str, _UnitOf("volume")] = "m3"
     """Of vessels, samples and particles."""
     concentration: Annotated[str, _UnitOf("concentration")] = "kg/m3"
     """Of concentrations. Amounts come in its numerator: `mg/mL` gives `mg`."""
+    area: Annotated[str, _UnitOf("area")] = added("m2")
+    """Of a film's face."""
 
     @property
     def si(self) -> Factors:

@@ -32,25 +32,27 @@ class Windows(NamedTuple):
         return np.where(np.abs(margins) < _ON_EDGE, 0.0, margins)
 
 
-def best_design(model: Model, space: Space, windows: Windows) -> Floats:
-    """The best values: the wide search's best points are each refined by SLSQP."""
+def best_design(model: Model, space: Space, windows: Windows, rough: Model | None = None) -> Floats:
+    """The best values: the wide search's best points are each refined by SLSQP. A `rough` model does the searching."""
 
-    def clearances(points: Floats) -> Floats:
-        return windows.clearances(model(space.values(points)))
+    def clearances_by(curves: Model) -> Model:
+        return lambda points: windows.clearances(curves(space.values(points)))
 
-    def ranked(points: Floats) -> Floats:
-        margins = clearances(points).min(axis=1)
-        return points[np.argsort(-margins, kind="stable")[: np.isfinite(margins).sum()]]
-
-    axes = range(len(space))
-    points = ranked(space.cover(min(128 << len(space), 4096)))
+    true, scout = clearances_by(model), clearances_by(rough or model)
+    points = _ranked(scout, space.cover(min(128 << len(space), 4096)))
     if not len(points):
         raise NoCurve("/parameters", "No values within these bounds make a capsule with a release curve.")
     starts = space.apart(points, 2 + 2 * len(space))
-    best = ranked(np.concatenate([starts, [_refine(clearances, space, start) for start in starts]]))[0]
+    best = _ranked(true, np.concatenate([starts, [_refine(scout, space, start) for start in starts]]))[0]
     # A plateau has no gradient to follow, so look along whole axes too.
-    start = ranked(np.concatenate([[best], space.lines(best, axes)]))[0]
-    return space.values(ranked(np.array([start, _refine(clearances, space, start)]))[0])
+    start = _ranked(true, np.concatenate([[best], _ranked(scout, space.lines(best, range(len(space))))[:1]]))[0]
+    return space.values(_ranked(true, np.array([start, _refine(true, space, start)]))[0])
+
+
+def _ranked(clearances: Model, points: Floats) -> Floats:
+    """The widest margin first, without those that make no capsule."""
+    margins = clearances(points).min(axis=1)
+    return points[np.argsort(-margins, kind="stable")[: np.isfinite(margins).sum()]]
 
 
 def _refine(clearances: Model, space: Space, start: Floats) -> Floats:

@@ -1,26 +1,6 @@
-"""The exact method: transforms of the stack's shells, inverted on contours.
-
-The observables know it by these names alone. An `Evolution` follows what an `Observer` picks out,
-and gives its values, rates and final values.
-"""
+"""The exact method: transforms of the stack's shells, inverted on contours."""
 
 from solver.laplace.clock import Clock
-from solver.laplace.evolution import Evolution, span_of
-from solver.laplace.observers import (
-    Observer,
-    observe_masses,
-    observe_profile,
-    observe_released,
-    observe_released_and_liquid,
-)
+from solver.laplace.exact import Exact
 
-__all__ = [
-    "Clock",
-    "Evolution",
-    "Observer",
-    "observe_masses",
-    "observe_profile",
-    "observe_released",
-    "observe_released_and_liquid",
-    "span_of",
-]
+__all__ = ["Clock", "Exact"]

@@ -12,16 +12,14 @@ from solver.arrays import Complexes, Floats, Mask, blocks, by_member, column
 from solver.laplace.clock import Clock
 from solver.laplace.inversion import TERMS, Contours, Inverses
 from solver.laplace.ladder import Solution, emptied, solve
-from solver.laplace.observers import Observer, observe_liquid
+from solver.laplace.observers import Observer, observe_sampled
 from solver.model.maximum_principle import settling_time
-from solver.model.media import SAME_TIME
+from solver.model.media.medium import SAME_TIME
 from solver.model.stack import Stack
 
 # The shortest and the longest time, on the capsule's clock, since the start or a withdrawal.
 Span = tuple[float, float]
 
-# What grows without end is this large at the node that stands for 0, and nothing finite is.
-_UNBOUNDED = 1e90
 # Stands for time 0, whose values are left to the caller.
 _INSTANT = 1e-150
 # Array elements at a time.
@@ -47,13 +45,15 @@ def span_of(stack: Stack, times: Floats, also: Span | None = None) -> Span:
     return min(earliest, latest or 1.0), latest or 1.0
 
 
-class Evolution:
+class Transformed:
     """What `observe` gives, at any times within `span`."""
 
-    def __init__(self, stack: Stack, observe: Observer, span: Span) -> None:
+    error = None
+
+    def __init__(self, stack: Stack, observe: Observer, span: Span, is_rough: bool = False) -> None:
         self._clock, self._events = Clock(stack.degradation_rate), stack.withdrawals.times
         self._members, self._latest = stack.members, span[1]
-        contours = Contours.covering(*span)
+        contours = Contours.covering(*span, is_rough)
         if not len(self._events):
             (self._own,) = _inverses(stack, contours, lambda solution: [observe(solution)])
             self._final = self._own.final
@@ -61,28 +61,22 @@ class Evolution:
 
         def observe_all(solution: Solution) -> list[Complexes]:
             both = solution, emptied(solution)
-            return [observer(each) for observer in (observe, observe_liquid) for each in both]
+            return [observer(each) for observer in (observe, observe_sampled) for each in both]
 
         self._own, self._unit, *liquids = _inverses(stack, contours, observe_all)
         self._steps = self._withdrawal_steps(stack, *liquids)
         self._final = self._own.final + self._unit.final * self._steps.sum(axis=1, keepdims=True)
 
     def keep(self, quantities: int) -> None:
-        """Drops all but the first so many, which makes `at` cheaper."""
         self._final = self._final[:quantities]
         self._own.keep(quantities)
         if len(self._events):
             self._unit.keep(quantities)
 
     def final(self) -> Floats:
-        """The values at infinite time: (quantity, batch member or 1, 1)."""
-        return np.where(np.abs(self._final) > _UNBOUNDED, np.copysign(np.inf, self._final), self._final)
+        return np.where(self._own.is_unbounded(), np.copysign(np.inf, self._final), self._final)
 
     def at(self, times: Floats, *, rates: bool = False) -> Floats:
-        """The values and, if asked for, their rates of change, at `times`: (batch member or 1, time).
-
-        The result is (value or rate, quantity, batch member or 1, time).
-        """
         times = np.maximum(times, _INSTANT)
         cost = len(self._final) * self._members * (1 + len(self._events)) * TERMS
         if cost * times.shape[1] <= _BLOCK:
@@ -122,7 +116,7 @@ class Evolution:
         """
         events, share = self._events, column(stack.withdrawals.share)
         unsampled = own.at(self._clock.reading(np.maximum(events[None], _INSTANT)))[0, 0]
-        unsampled = np.where(events == 0, by_member(stack.site.start), unsampled)
+        unsampled = np.where(events == 0, by_member(stack.site.bulk), unsampled)
         rows = []
         for block in blocks(len(events), self._members * len(events) * TERMS, _BLOCK):
             past, elapsed = self._since(events, events[None, block])

@@ -9,14 +9,16 @@ In units of the window's start, w_j exp(s_j t) is the same for every problem. It
 piecewise polynomials in ln t, so inverting is one matrix product and no time costs an exponential.
 """
 
+import cmath
 import math
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Complexes, Floats
+from solver.arrays import Complexes, Floats, Mask
 from solver.errors import NumericalFailure
+from solver.model.circuit import LIMIT
 
 # Decades in a window: (the contour's angle, its nodes). Each inverts every 1 / (s + k) to 1e-14.
 _CONTOURS = {
@@ -28,6 +30,8 @@ _CONTOURS = {
     3.5: (0.884, 80),
     4.0: (0.876, 89),
 }
+# This share of the nodes leaves errors near 1e-5.
+_ROUGH = 0.36
 _WIDEST = max(_CONTOURS)
 _PIECES_PER_DECADE = 8
 _PIECES_PER_LOG = _PIECES_PER_DECADE / math.log(10)
@@ -37,8 +41,8 @@ _DEGREES = np.arange(float(TERMS))
 _WITH_SLOPES = np.hstack([np.eye(TERMS), np.diag(_DEGREES[1:] * _PIECES_PER_LOG, 1)])
 # Below these shares of the transform's size on the contour, a value or a slope is rounding noise.
 _NOISE = np.array([[3e-14], [1e-12]])
-# s F(s) at this node [1/s] is its limit at 0 to rounding, since the ladder subtracts nothing.
-_LIMIT_NODE = 1e-160
+# Off the axis, so that what grows as t^p shows by its phase of -p / 2.
+_LIMIT_NODE = LIMIT * cmath.exp(0.5j)
 
 
 class Contours(NamedTuple):
@@ -47,18 +51,20 @@ class Contours(NamedTuple):
     start: float
     decades: float
     number: int
+    # Fewer nodes, for a search.
+    is_rough: bool
 
     @classmethod
-    def covering(cls, earliest: float, latest: float) -> "Contours":
+    def covering(cls, earliest: float, latest: float, is_rough: bool) -> "Contours":
         span = math.log10(latest / earliest) - 1e-14
         number = max(1, math.ceil(span / _WIDEST))
         decades = max(2, math.ceil(2 * span / number)) / 2
         # Errors scale with the largest value in a window, so none reaches past the last time.
-        return cls(latest / 10.0 ** (decades * number), decades, number)
+        return cls(latest / 10.0 ** (decades * number), decades, number, is_rough)
 
     def nodes(self) -> Complexes:
         """Where the transforms are needed: on the contours, and last at a node that stands for 0."""
-        nodes = _unit_nodes(self.decades, self.number) / self.start
+        nodes = _unit_nodes(self.decades, self.number, self.is_rough) / self.start
         nodes[-1] = _LIMIT_NODE
         return nodes
 
@@ -72,7 +78,8 @@ class Inverses:
 
     def __init__(self, contours: Contours, transforms: Complexes) -> None:
         self._contours, self._shape = contours, transforms.shape[:2]
-        self.final: Floats = transforms[..., -1:].real
+        self._limit = transforms[..., -1:]
+        self.final: Floats = self._limit.real
         by_window = transforms[..., :-1].reshape(self.final.size, contours.number, -1).swapaxes(0, 1)
         self._sizes = np.maximum.reduce(np.abs(by_window), axis=2)
         if not math.isfinite(np.add.reduce(self._sizes, axis=None)):
@@ -80,9 +87,15 @@ class Inverses:
                 "The parameters span more orders of magnitude than double precision holds. "
                 "Check their units, or bring the most extreme ones nearer to the rest."
             )
-        coefficients = _kernel(contours.decades) @ by_window.view(float).swapaxes(1, 2)
+        coefficients = _kernel(contours.decades, contours.is_rough) @ by_window.view(float).swapaxes(1, 2)
         # (piece, term, quantity and batch member)
         self._coefficients = coefficients.reshape(-1, TERMS, self.final.size)
+
+    def is_unbounded(self) -> Mask:
+        """Shaped as `final`. Noise has any phase, but is no larger than on the contours."""
+        limit, largest = self._limit[: len(self.final)], self._sizes.max(axis=0).reshape(self.final.shape)
+        unbounded: Mask = (limit.imag * np.sign(limit.real) < -0.1 * np.abs(limit)) & (np.abs(limit) > 1e6 * largest)
+        return unbounded
 
     def keep(self, quantities: int) -> None:
         """Drops all but the first so many."""
@@ -94,7 +107,7 @@ class Inverses:
 
         The result is (f or slope, quantity, batch member, time). Beyond the windows it is that at their end.
         """
-        start, decades, _ = self._contours
+        start, decades, _, _ = self._contours
         position = np.log(times / start) * _PIECES_PER_LOG
         position = np.minimum(np.maximum(position, 0.0), len(self._coefficients) * (1 - 2e-16))
         piece = position.astype(np.intp)
@@ -115,9 +128,10 @@ class Inverses:
 
 
 @cache
-def _contour(decades: float) -> tuple[Complexes, Complexes]:
+def _contour(decades: float, is_rough: bool) -> tuple[Complexes, Complexes]:
     """Nodes and weights for the times 1 to 10^decades."""
     angle, count = _CONTOURS[decades]
+    count = round(count * _ROUGH) if is_rough else count
     ratio, pi = 10.0**decades, math.pi
     extent = math.acosh(((pi - 2 * angle) * ratio + 4 * angle - pi) / ((4 * angle - pi) * math.sin(angle)))
     scale = (4 * pi * angle - pi**2) * count / (extent * ratio)
@@ -126,14 +140,14 @@ def _contour(decades: float) -> tuple[Complexes, Complexes]:
 
 
 @cache
-def _unit_nodes(decades: float, number: int) -> Complexes:
-    return np.append([_contour(decades)[0] / 10.0 ** (decades * window) for window in range(number)], 0)
+def _unit_nodes(decades: float, number: int, is_rough: bool) -> Complexes:
+    return np.append([_contour(decades, is_rough)[0] / 10.0 ** (decades * window) for window in range(number)], 0)
 
 
 @cache
-def _kernel(decades: float) -> Floats:
+def _kernel(decades: float, is_rough: bool) -> Floats:
     """Takes the real and imaginary parts of s F(s) to the coefficients of each piece."""
-    nodes, weights = _contour(decades)
+    nodes, weights = _contour(decades, is_rough)
     chebyshev_points = (1 + np.cos(np.pi * (np.arange(TERMS) + 0.5) / TERMS)) / 2
     times = np.exp((np.arange(decades * _PIECES_PER_DECADE)[:, None] + chebyshev_points) / _PIECES_PER_LOG)
     samples = weights / nodes * np.exp(nodes * times[..., None])

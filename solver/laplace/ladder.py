@@ -4,13 +4,12 @@ Going outwards, all that lies inside a radius is kept as Q = J - Y c. The medium
 relation at the surface, and going back inwards gives the values on every face.
 """
 
-from math import pi
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Complexes, Number, anywhere
-from solver.model.circuit import Circuit, circuit
+from solver.model.circuit import Circuit
 from solver.model.shell import Shell
 from solver.model.stack import SEAMLESS, Stack, mean_over_sizes
 
@@ -53,7 +52,7 @@ class Faces(NamedTuple):
 
 def solve(stack: Stack, s: Complexes) -> Solution:
     shells = stack.all_shells()
-    circuits = circuit(shells, s)
+    circuits = stack.shape.circuit(shells, s)
     conductance, inner_admittance, outer_admittance, inner_source, outer_source = circuits
     source, admittance = outer_source[0], outer_admittance[0]
     inside, outside = [], []
@@ -73,11 +72,11 @@ def solve(stack: Stack, s: Complexes) -> Solution:
 
 
 def emptied(solution: Solution) -> Solution:
-    """The solution for the same capsule with no drug, in a medium of unit concentration: each Y stays."""
+    """The solution for the same capsule with no drug, after a unit step in the liquid that is sampled: each Y stays."""
     shells, none = solution.shells, np.zeros_like(solution.circuits.outer_source)
     inside, outside = ([(none[0], each) for _, each in side] for side in (solution.inside, solution.outside))
     return _closed(
-        solution.stack._replace(site=solution.stack.site._replace(start=1.0)),
+        solution.stack._replace(site=solution.stack.medium.after_unit_step(solution.stack.site)),
         solution.s,
         shells._replace(first=0 * shells.first, last=None),
         solution.circuits._replace(inner_source=none, outer_source=none),
@@ -93,10 +92,10 @@ def _closed(stack: Stack, s: Complexes, shells: Shell, circuits: Circuit, inside
         shares = None
     undisturbed, impedance = stack.medium.closure(s, stack.site)
     drive = source
-    if anywhere(stack.site.start != 0):
+    if anywhere(stack.site.start + stack.site.bulk != 0):
         drive = source - admittance * undisturbed
         drive[np.abs(drive) < _BALANCED * np.abs(source)] = 0
-    outflow = mean_over_sizes(4 * pi * drive / (1 + admittance * impedance), shares)
+    outflow = mean_over_sizes(stack.shape.scale() * drive / (1 + admittance * impedance), shares)
     return Solution(stack, s, shells, circuits, inside, outside, outflow, undisturbed, impedance)
 
 
@@ -121,10 +120,10 @@ def faces(solution: Solution) -> Faces:
             returned = (inner_source[index] + conductance[index] * concentration) / total
             inner[index] = concentration = source / total + returned
             # J - Y c would cancel where the shell lets little through.
-            outflow[index - 1] = 4 * pi * (ahead / total * source - admittance * returned)
+            outflow[index - 1] = stack.shape.scale() * (ahead / total * source - admittance * returned)
     return Faces(inner, outer, outflow)
 
 
 def _face_conductance(stack: Stack, index: int) -> Number:
     shell = stack.shells[index]
-    return stack.faces[index].mass_transfer * (shell.inner + shell.thickness) ** 2
+    return stack.faces[index].mass_transfer * (shell.inner + shell.thickness) ** stack.shape.exponent

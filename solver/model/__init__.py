@@ -5,8 +5,9 @@ The names below are offered to the service, beside the public ones.
 """
 
 from solver.model import ranges
-from solver.model.media import Medium
+from solver.model.changes import Changeable
+from solver.model.media.medium import Medium
 from solver.model.ranges import forbid
 from solver.model.sizes import KINK_CLASSES, Sizes, log_normal_classes
 
-__all__ = ["KINK_CLASSES", "Medium", "Sizes", "forbid", "log_normal_classes", "ranges"]
+__all__ = ["KINK_CLASSES", "Changeable", "Medium", "Sizes", "forbid", "log_normal_classes", "ranges"]

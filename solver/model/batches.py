@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 # An array given for one of these is the list itself, not a batch.
 _LIST_FIELDS = frozenset({"positions", "concentrations", "diameters", "weights", "times"})
@@ -23,7 +24,7 @@ def array_lengths(parts: Iterable[object]) -> set[int]:
     return lengths
 
 
-def members_of(part: Any, chosen: slice) -> Any:
+def members_of(part: Any, chosen: slice | NDArray[np.intp]) -> Any:
     """Members of a valid batch are valid, so the copy is not checked again."""
     if isinstance(part, np.ndarray):
         return part[chosen]
@@ -34,7 +35,7 @@ def members_of(part: Any, chosen: slice) -> Any:
     named, some = vars(part), object.__new__(type(part))
     vars(some).update(zip(named, [members_of(value, chosen) for value in _values(named)], strict=True))
     if "batch_size" in named:
-        vars(some)["batch_size"] = len(range(part.batch_size)[chosen])
+        vars(some)["batch_size"] = len(np.arange(part.batch_size)[chosen])
     return some
 
 

@@ -4,17 +4,23 @@ Any number may be a 1-D array instead, all of one length: the solver then treats
 formulations at once, and its results gain a first axis.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from solver.arrays import Number, anywhere
-from solver.errors import InvalidInput, Unsupported
+from solver.errors import InvalidInput
 from solver.model import ranges
 from solver.model.batches import array_lengths
+from solver.model.changes import Change, check_changes
 from solver.model.layers import Layer
-from solver.model.media import Medium
+from solver.model.media.medium import Medium
 from solver.model.ranges import forbid
+from solver.model.shapes.shape import Shape
+from solver.model.shapes.sphere import Sphere
 from solver.model.sizes import Sizes
+
+_SPHERE = Sphere()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -25,12 +31,16 @@ class Capsule:
         layers: from the centre outwards.
         polymer_degradation_rate: k [1/s]: the capsule's diffusivities and mass transfer
             coefficients grow as exp(k t).
+        shape: a `Sphere`, a `Cylinder` or a `Film`.
+        changes: of the layers' numbers, in time.
         batch_size: the length of the arrays among the numbers; None if there are none.
     """
 
     layers: Sequence[Layer]
     medium: Medium
     polymer_degradation_rate: Number = 0.0
+    shape: Shape = _SPHERE
+    changes: Sequence[Change] = ()
     batch_size: int | None = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -42,12 +52,24 @@ class Capsule:
         for index, layer in enumerate(self.layers):
             layer.check(f"/layers/{index}")
         self._check_partitions()
+        self.shape.check(isinstance(self, Formulation) and self.sizes is not None)
         self.medium.check(self._checked_radius())
-        self._check_degradation()
+        ranges.RATE.check("/polymer_degradation_rate", self.polymer_degradation_rate)
+        if self.changes:
+            check_changes(self.changes, len(self.layers))
+
+    def depths(self) -> list[Number]:
+        """How far each layer reaches along the radius."""
+        return [self.layers[0].thickness / self.shape.folds(), *(layer.thickness for layer in self.layers[1:])]
+
+    def has_solubility(self) -> bool:
+        """In any layer, at any time."""
+        changed = any(change.name == "solubility" for change in self.changes)
+        return changed or any(anywhere(layer.solubility < math.inf) for layer in self.layers)
 
     def _checked_radius(self) -> Number:
         """The radius for which the medium must leave room."""
-        return sum(layer.thickness for layer in self.layers)
+        return sum(self.depths())
 
     def _check_partitions(self) -> None:
         product: Number = 1.0
@@ -59,19 +81,6 @@ class Capsule:
                 "The partitions from here outwards multiply to beyond 1e-40 or 1e40. Each one compares "
                 "a layer with the next, not with the medium: use 1 between layers of one material.",
             )
-
-    def _check_degradation(self) -> None:
-        path = "/polymer_degradation_rate"
-        ranges.RATE.check(path, self.polymer_degradation_rate)
-        if not anywhere(degrades := self.polymer_degradation_rate > 0):
-            return
-        if not self.medium.well_stirred:
-            detail = "Polymer degradation needs a sink or a stirred medium. Change the medium, or leave this out."
-            raise Unsupported(path, detail, degrades)
-        for index, layer in enumerate(self.layers):
-            if anywhere(both := degrades & (layer.decay_rate > 0)):
-                detail = f"This cannot be combined with the decay_rate of layer {index}. Leave one of them out."
-                raise Unsupported(path, detail, both)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -102,7 +111,7 @@ class Formulation(Capsule):
         if self.sizes is None:
             return super()._checked_radius()
         self.sizes.check()
-        return self.sizes.large_diameter() / 2 + self.coat()
+        return self.sizes.large_diameter(self.shape.exponent + 1) / 2 + self.coat()
 
     def coat(self) -> Number:
         """What lies outside the diameters of `sizes`."""

@@ -44,12 +44,14 @@ class Layer:
     """One layer, in which dc/dt = D laplacian(c) - k c.
 
     Attributes:
-        thickness: [m]; for the core, its radius.
+        thickness: [m]; for the core, its radius; for a film's first layer, its whole thickness.
         diffusivity: D [m2/s].
         initial_concentration: uniform [kg/m3 or mol/m3]; or give `initial_profile`.
         partition: sigma at the outer face: at equilibrium, inside = sigma x outside.
         mass_transfer: P [m/s] at the outer face: flux = P (inside - sigma x outside). 0 seals it.
         decay_rate: k [1/s].
+        solubility: drug above this concentration is solid: it neither moves nor decays, and dissolves at once.
+        degradation_rate: [1/s]; adds to the capsule's `polymer_degradation_rate` in this layer.
     """
 
     thickness: Number
@@ -59,6 +61,8 @@ class Layer:
     partition: Number = 1.0
     mass_transfer: Number = math.inf
     decay_rate: Number = 0.0
+    solubility: Number = math.inf
+    degradation_rate: Number = 0.0
 
     def check(self, path: str) -> None:
         ranges.LENGTH.check(f"{path}/thickness", self.thickness)
@@ -67,6 +71,8 @@ class Layer:
         ranges.PARTITION.check(f"{path}/partition", self.partition)
         ranges.MASS_TRANSFER.check(f"{path}/mass_transfer", self.mass_transfer)
         ranges.RATE.check(f"{path}/decay_rate", self.decay_rate)
+        ranges.SOLUBILITY.check(f"{path}/solubility", self.solubility)
+        ranges.RATE.check(f"{path}/degradation_rate", self.degradation_rate)
         if self.initial_profile is not None:
             forbid(
                 self.initial_concentration != 0,

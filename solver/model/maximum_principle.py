@@ -22,7 +22,8 @@ def affinities(stack: Stack) -> list[Number]:
 
 def capacity(stack: Stack) -> Number:
     """The volume of medium that holds as much drug as a mean particle does at equilibrium."""
-    volumes = (affinity * shell.volume() for shell, affinity in zip(stack.shells, affinities(stack), strict=True))
+    pairs = zip(stack.shells, affinities(stack), strict=True)
+    volumes = (affinity * stack.shape.volume(shell.inner, shell.thickness) for shell, affinity in pairs)
     total: Number = mean_over_sizes(sum(volumes), stack.shares)
     return total
 
@@ -43,20 +44,21 @@ def settling_time(stack: Stack) -> float:
     slowest: Number = 0.0
     behind: Number = 0.0
     weakest_loss: Number = inf
+    shape = stack.shape
     for index, affinity in enumerate(affinities(stack)):
         shell, mass_transfer = stack.shells[index], stack.faces[index].mass_transfer
         a, d, diffusivity, decay_rate, _, _ = shell
-        b, own = a + d, affinity * shell.volume()
+        b, own = a + d, affinity * shape.volume(a, d)
         slowest = slowest + d * d / (2 * diffusivity)
         if index:
-            slowest = slowest + behind * d / (4 * pi * affinity * diffusivity * a * b)
+            slowest = slowest + behind * shape.resistance(a, d) / (affinity * diffusivity)
         behind = behind + own
         # A sealed face passes nothing, so it delays nothing.
-        slowest = slowest + behind / (4 * pi * affinity * b * b) / choose(mass_transfer > 0, mass_transfer, inf)
+        slowest = slowest + behind / (affinity * shape.surface(b)) / choose(mass_transfer > 0, mass_transfer, inf)
         if anywhere(decay_rate > 0):
             weakest_loss = smaller(weakest_loss, choose(decay_rate > 0, decay_rate * own, inf))
     # Where nothing drains the drug, decay alone does, starting from a whole vessel of it.
-    liquid = stack.medium.mixing_volume(stack.site)
+    liquid = stack.medium.liquid_volume(stack.site)
     slowest = slowest + (behind + choose(liquid < inf, liquid, 0.0)) / weakest_loss
     return _TIME_CONSTANTS_TO_SETTLE * greatest(slowest + stack.medium.settling_time(stack.site, behind))
 
@@ -68,7 +70,7 @@ def soonest_time(stack: Stack, amount: Number) -> float:
     most c (2 sqrt(D t / pi) + D t / d + sqrt(D k) t): decay in the layer draws drug in.
     """
     surface, outermost = stack.faces[-1], stack.shells[stack.layer_starts()[-1] :]
-    supply = larger(4 * pi * stack.site.radius**2 * richest(stack) * surface.partition, 1e-150)
+    supply = larger(stack.shape.surface(stack.site.radius) * richest(stack) * surface.partition, 1e-150)
     thickness = sum(shell.thickness for shell in outermost)
     depth = smaller(amount / by_member(mean_over_sizes(supply, stack.shares)), 1e30)
     diffusivity, decay_rate = outermost[0].diffusivity, outermost[0].decay_rate

@@ -50,6 +50,8 @@ class Range(NamedTuple):
 
 
 LENGTH = Range(1e-12, 1e3, "m")
+FIBRE_LENGTH = LENGTH._replace(high=1e9)
+AREA = Range(1e-24, 1e6, "m2")
 RADIUS = Range(0, 1e9, "m")
 TIME = Range(1e-18, 1e24, "s", zero_allowed=True)
 DIFFUSIVITY = Range(1e-30, 1e3, "m2/s")
@@ -58,6 +60,7 @@ RATE = Range(1e-40, 1e20, "1/s", zero_allowed=True)
 VOLUME = Range(1e-40, 1e30, "m3")
 SAMPLE_VOLUME = VOLUME._replace(zero_allowed=True)
 CONCENTRATION = Range(1e-40, 1e30, "kg/m3 or mol/m3", zero_allowed=True)
+SOLUBILITY = Range(1e-40, np.inf, "kg/m3 or mol/m3")
 PARTITION = Range(1e-20, 1e20)
 PARTITION_PRODUCT = Range(1e-40, 1e40)
 PARTICLE_COUNT = Range(1e-6, 1e30)

@@ -1,6 +1,5 @@
-"""The piece that all else is built from: a spherical shell with a linear initial concentration."""
+"""The piece that all else is built from: a shell with a linear initial concentration."""
 
-from math import pi
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,17 +21,6 @@ class Shell(NamedTuple):
     def pick(self, index: Any) -> "Shell":
         fields: list[Any] = [value[index] if isinstance(value, np.ndarray) else value for value in self]
         return Shell(*fields)
-
-    def volume(self) -> Number:
-        a, d = self.inner, self.thickness
-        return 4 * pi * d * (a * (a + d) + d * d / 3)
-
-    def initial_mass(self) -> Number:
-        mass = self.volume() * self.first
-        if self.last is None:
-            return mass
-        a, d = self.inner, self.thickness
-        return mass + 4 * pi * d * (a * a / 2 + 2 * a * d / 3 + d * d / 4) * (self.last - self.first)
 
     def initial_at(self, depth: Number) -> Number:
         """The initial concentration at `depth` past the inner face."""

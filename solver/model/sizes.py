@@ -16,6 +16,7 @@ from solver.model.ranges import forbid
 # The quadrature's error, from its step and from its tails, is about exp(-_ERROR_EXPONENT).
 _ERROR_EXPONENT = 30.0
 _TAIL = math.sqrt(2 * _ERROR_EXPONENT)
+_ROUGH_TAIL = 4.3
 # A release curve is analytic in ln(diameter) within pi / 4 of the real axis.
 _STRIP = 0.75
 # The 99th percentile of the standard normal distribution.
@@ -43,24 +44,25 @@ class Sizes(ABC):
         forbid(self.applies_to not in ("particle", "core"), "/sizes/applies_to", "Use 'particle' or 'core'.")
 
     @abstractmethod
-    def large_diameter(self) -> Number:
-        """One that all, or nearly all, of the particles stay within."""
+    def large_diameter(self, dimensions: int) -> Number:
+        """One that all, or nearly all, of the particles stay within. Volume goes as diameter^dimensions."""
 
     @abstractmethod
-    def class_count(self) -> int:
-        """How many classes there are."""
+    def class_count(self, *, rough: bool = False) -> int:
+        """How many classes there are; or how many give about 1e-4."""
 
     @abstractmethod
-    def _weighted_diameters(self, kink: Number | None) -> tuple[Floats, Floats]:
+    def _weighted_diameters(self, kink: Number | None, count: int | None) -> tuple[Floats, Floats]:
         """Diameters and their weights on `basis`, each (batch member, size class)."""
 
-    def classes(self, kink: Number | None = None) -> tuple[Floats, Floats]:
+    def classes(self, dimensions: int, kink: Number | None, count: int | None = None) -> tuple[Floats, Floats]:
         """Diameters and their shares by number, each (batch member, size class, 1).
 
-        `kink` is a diameter at which the release is not smooth in the size.
+        `kink` is a diameter at which the release is not smooth in the size. A `count` asks for a rough rule, of
+        about 1e-4, in place of one that is right to rounding.
         """
-        diameters, weights = self._weighted_diameters(kink)
-        counts = weights / diameters**3 if self.basis == "volume" else weights
+        diameters, weights = self._weighted_diameters(kink, count)
+        counts = weights / diameters**dimensions if self.basis == "volume" else weights
         return diameters[..., None], (counts / counts.sum(axis=1, keepdims=True))[..., None]
 
 
@@ -79,14 +81,14 @@ class Histogram(Sizes):
             ranges.WEIGHT.check(f"/sizes/weights/{index}", weight)
         forbid(sum(self.weights) < 1e-100, "/sizes/weights", "Give at least one weight above 0.")
 
-    def large_diameter(self) -> Number:
+    def large_diameter(self, dimensions: int) -> Number:
         pairs = zip(self.diameters, self.weights, strict=True)
         return reduce(larger, (choose(weight > 0, diameter, 0.0) for diameter, weight in pairs))
 
-    def class_count(self) -> int:
+    def class_count(self, *, rough: bool = False) -> int:
         return len(self.diameters)
 
-    def _weighted_diameters(self, kink: Number | None) -> tuple[Floats, Floats]:
+    def _weighted_diameters(self, kink: Number | None, count: int | None) -> tuple[Floats, Floats]:
         return table(self.diameters, 1).T, table(self.weights, 1).T
 
 
@@ -102,19 +104,24 @@ class LogNormal(Sizes):
         ranges.LENGTH.check("/sizes/median_diameter", self.median_diameter)
         ranges.GEOMETRIC_SD.check("/sizes/geometric_sd", self.geometric_sd)
 
-    def large_diameter(self) -> Number:
-        score = _Z99 + (3 * np.log(self.geometric_sd) if self.basis == "number" else 0)
+    def large_diameter(self, dimensions: int) -> Number:
+        score = _Z99 + (dimensions * np.log(self.geometric_sd) if self.basis == "number" else 0)
         diameter: Number = self.median_diameter * self.geometric_sd**score
         return diameter
 
-    def class_count(self) -> int:
-        return log_normal_classes(greatest(self.geometric_sd))
+    def class_count(self, *, rough: bool = False) -> int:
+        return log_normal_classes(greatest(self.geometric_sd), rough=rough)
 
-    def _weighted_diameters(self, kink: Number | None) -> tuple[Floats, Floats]:
+    def _weighted_diameters(self, kink: Number | None, count: int | None) -> tuple[Floats, Floats]:
         # The trapezoid rule in ln(diameter) converges geometrically at every time, which
         # Gauss-Hermite does not for a wide distribution.
         median, geometric_sd = table([self.median_diameter, self.geometric_sd], 1)[..., None]
         spread = np.log(geometric_sd)
+        if count:
+            # This covers the drug but not the number of particles, so the caller scales the shares to the load.
+            middle = spread * (2.5 if self.basis == "number" else -0.5)
+            scores = middle + (_ROUGH_TAIL + spread / 2) * np.linspace(-1, 1, count)
+            return median * np.exp(spread * scores), np.exp(-(scores**2) / 2)
         # Loads follow volume and shares follow number: cover both, whose medians lie 3 spreads apart.
         lowest = -_TAIL - (3 * spread if self.basis == "volume" else 0)
         width, count = 2 * _TAIL + 3 * spread, self.class_count()
@@ -141,9 +148,10 @@ def _around(kink: Floats, lowest: Number, width: Floats, count: int) -> tuple[Fl
     return np.hstack(scores), np.hstack(steps)
 
 
-def log_normal_classes(geometric_sd: float) -> int:
+def log_normal_classes(geometric_sd: float, *, rough: bool = False) -> int:
     """How many classes stand for a log-normal distribution."""
     spread = math.log(geometric_sd)
-    strip = _STRIP / max(spread, _STRIP / _TAIL)
-    step = 2 * math.pi * strip / (_ERROR_EXPONENT + strip**2 / 2)
-    return math.ceil((2 * _TAIL + 3 * spread) / step) + 1
+    tail, width = (_ROUGH_TAIL, 2 * _ROUGH_TAIL + spread) if rough else (_TAIL, 2 * _TAIL + 3 * spread)
+    strip = _STRIP / max(spread, _STRIP / tail)
+    step = 2 * math.pi * strip / (tail**2 / 2 + strip**2 / 2)
+    return math.ceil(width / step) + 1

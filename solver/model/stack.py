@@ -1,14 +1,18 @@
 """A formulation laid out for solving: its linear pieces as shells, for every batch member and size."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import inf, pi
+from math import inf
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from solver.arrays import Floats, Number, anywhere, by_member, column, larger, smaller, table
 from solver.model.capsule import Capsule, Formulation
+from solver.model.changes import layers_at
 from solver.model.layers import Layer
-from solver.model.media import Medium, Site, Withdrawals
+from solver.model.media.medium import Medium, Site, Withdrawals
+from solver.model.shapes.shape import Shape
 from solver.model.shell import Shell
 
 # Stands for an infinite mass transfer coefficient [m/s], so that one formula serves every face.
@@ -32,6 +36,8 @@ class Stack(NamedTuple):
     # They hold only the drug that diffuses: no burst, nothing trapped.
     shells: list[Shell]
     faces: list[Face]
+    # As they are at the time for which it was laid out.
+    layers: Sequence[Layer]
     # The index of each layer's last shell.
     layer_ends: list[int]
     # Each size class's share of the particles; None for one size.
@@ -43,7 +49,12 @@ class Stack(NamedTuple):
     # These go by batch member, per mean particle.
     load: Number
     burst_fraction: Number
+    # The first layer's, which for the exact method is that of all.
     degradation_rate: Number
+
+    @property
+    def shape(self) -> Shape:
+        return self.site.shape
 
     @property
     def burst(self) -> Number:
@@ -57,6 +68,16 @@ class Stack(NamedTuple):
         inner, thickness, diffusivity, decay_rate, first, last = rows.reshape(6, -1, *rows.shape[1:])
         return Shell(inner, thickness, diffusivity, decay_rate, first, last if graded else None)
 
+    def load_column(self) -> Floats:
+        return np.reshape(self.load, (-1, 1, 1))
+
+    def solubilities(self) -> list[Number]:
+        return self.by_shell([column(layer.solubility) for layer in self.layers])
+
+    def by_shell(self, by_layer: Sequence[Number]) -> list[Number]:
+        spans = zip(by_layer, self.layer_starts(), self.layer_ends, strict=True)
+        return [value for value, start, end in spans for _ in range(start, end + 1)]
+
     def layer_starts(self) -> list[int]:
         return [0, *(end + 1 for end in self.layer_ends[:-1])]
 
@@ -65,16 +86,19 @@ def mean_over_sizes(values: Any, shares: Floats | None) -> Any:
     return values if shares is None else (values * shares).sum(axis=-2, keepdims=True)
 
 
-def stack_of(capsule: Capsule) -> Stack:
+def stack_of(capsule: Capsule, time: Number = 0.0, classes: int | None = None) -> Stack:
+    """With the changes up to `time` made. `classes` is as for `Sizes.classes`."""
+    shape, layers = capsule.shape, layers_at(time, capsule.layers, capsule.changes)
     burst_fraction: Number = 0.0
     mobile: Number = 1.0
-    thicknesses, shares = [column(layer.thickness) for layer in capsule.layers], None
+    thicknesses, shares = list(map(column, capsule.depths())), None
     if isinstance(capsule, Formulation):
         burst_fraction = column(capsule.burst_fraction)
         mobile = larger(1 - burst_fraction - column(capsule.trapped_fraction), 0.0)
         if capsule.sizes:
             room = capsule.medium.room()
-            diameters, shares = capsule.sizes.classes(None if room is None else 2 * (room - capsule.coat()))
+            kink = None if room is None else 2 * (room - capsule.coat())
+            diameters, shares = capsule.sizes.classes(shape.exponent + 1, kink, classes)
             if capsule.sizes.applies_to == "particle":
                 stretch = diameters / (2 * sum(thicknesses))
                 thicknesses = [thickness * stretch for thickness in thicknesses]
@@ -84,11 +108,11 @@ def stack_of(capsule: Capsule) -> Stack:
     shells, faces, layer_ends = [], [], []
     radius: Number = 0.0
     load: Number = 0.0
-    for layer, thickness in zip(capsule.layers, thicknesses, strict=True):
+    for layer, thickness in zip(layers, thicknesses, strict=True):
         diffusivity, decay_rate = column(layer.diffusivity), column(layer.decay_rate)
         for share, first, last in _pieces(layer):
             shell = Shell(radius, thickness * share, diffusivity, decay_rate, first, last)
-            radius, load = radius + shell.thickness, load + shell.initial_mass()
+            radius, load = radius + shell.thickness, load + shape.initial_mass(shell)
             shells.append(Shell(*shell[:4], first * mobile, None if last is None else last * mobile))
             faces.append(SEAMLESS)
         if anywhere((layer.partition != 1) | (layer.mass_transfer < inf)):
@@ -96,13 +120,14 @@ def stack_of(capsule: Capsule) -> Stack:
         layer_ends.append(len(shells) - 1)
 
     medium, load = capsule.medium, mean_over_sizes(load, shares)
-    mean_volume = mean_over_sizes(4 / 3 * pi * radius**3, shares)
-    site = Site(radius, mean_volume, column(medium.initial_concentration))
+    start = column(medium.initial_concentration)
+    site = Site(shape, radius, mean_over_sizes(shape.volume(0.0, radius), shares), start, start)
     if anywhere(burst_fraction != 0):
-        site = site._replace(start=site.start + load * burst_fraction / medium.mixing_volume(site))
+        site = medium.with_burst(site, load * burst_fraction)
     return Stack(
         shells,
         faces,
+        layers,
         layer_ends,
         shares,
         medium,
@@ -111,7 +136,21 @@ def stack_of(capsule: Capsule) -> Stack:
         capsule.batch_size or 1,
         by_member(load),
         by_member(burst_fraction),
-        by_member(column(capsule.polymer_degradation_rate)),
+        by_member(column(capsule.polymer_degradation_rate + layers[0].degradation_rate)),
+    )
+
+
+def rough_stack(capsule: Capsule, true: Stack, classes: int, time: Number = 0.0) -> Stack:
+    """With fewer size classes than the `true` one, which still hold all of its drug."""
+    stack = stack_of(capsule, time, classes)
+    if stack.shares is None:
+        return stack
+    loaded = true.load_column() > 0
+    ratio = np.where(loaded, true.load_column(), true.site.mean_volume) / np.where(
+        loaded, stack.load_column(), stack.site.mean_volume
+    )
+    return stack._replace(
+        shares=stack.shares * ratio, load=true.load, site=true.site._replace(radius=stack.site.radius)
     )
 
 

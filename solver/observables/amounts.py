@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Number, anywhere, by_member
-from solver.laplace import Evolution, observe_released, span_of
+from solver.model.method import Evolution, Method
 from solver.model.stack import Stack
 from solver.observables.noise import NOISE, tidy
 
@@ -26,9 +26,10 @@ def as_divisor(amount: Number) -> Floats:
     return np.where((amount != 0) & np.isfinite(amount), amount, np.nan)
 
 
-def whole(stack: Stack) -> Number:
+def whole(method: Method) -> Number:
     """What the release curve is a fraction of: the load, or else the final uptake."""
+    stack = method.stack
     if not anywhere(stack.load == 0):
         return stack.load
-    evolution = Evolution(stack, observe_released, span_of(stack, np.zeros((1, 1))))
+    evolution = method.follow("released", np.zeros((1, 1)), to_the_end=True)
     return np.where(stack.load > 0, stack.load, as_divisor(final_amount(stack, evolution)))

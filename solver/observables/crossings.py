@@ -1,39 +1,17 @@
 """The first time that a curve reaches each target, though it may dip, peak or have kinks."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from solver.arrays import Floats, anywhere
-from solver.laplace import Clock
-from solver.model.media import SAME_TIME
 
 # From (batch member or 1, time) to (value or rate, batch member, time).
 Curve = Callable[[Floats], Floats]
 
-_SCAN_PER_DECADE = 16
 _PEAK_HALVINGS = 26
 _MOST_STEPS = 80
 _BEFORE_AND_AFTER = np.array([1, 0])[:, None, None]
-
-
-def scan_times(clock: Clock, withdrawals: Floats, soonest: float, horizon: float) -> Floats:
-    """Times from 0 that resolve a curve: geometric, on the capsule's clock, after each withdrawal."""
-    count = int(math.log10(horizon / soonest) * _SCAN_PER_DECADE) + 2
-    lags = soonest * np.exp(np.arange(-1.0, count) * (math.log(horizon / soonest) / (count - 1)))[None]
-    lags[0, 0] = 0
-    if not anywhere(withdrawals):
-        return clock.after(0.0, lags)
-    starts = np.append(0.0, withdrawals[withdrawals > 0])
-    ends = np.append(starts[1:], np.inf)
-    # Each period ends where the next begins, at its kink. There are many, so they get half the points.
-    times = np.minimum(clock.after(starts[:, None], lags[None, :, ::2]), ends[:, None])
-    times = times[:, (times < ends[:, None]).any(axis=0)]
-    # On a fast clock, all may be over within a rounding error of the last withdrawal.
-    last = np.maximum(clock.after(starts[-1], lags[:, -1:]), starts[-1] * (1 + 4 * SAME_TIME))
-    result: Floats = np.append(times, last, axis=1)
-    return result
 
 
 def first_times(curve: Curve, scan: Floats, targets: Floats) -> Floats:

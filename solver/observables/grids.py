@@ -1,30 +1,34 @@
 """Times and radii that show the whole process, for callers who give none."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from solver.arrays import Floats, greatest, least
-from solver.laplace import Clock, Evolution, Observer, observe_masses, observe_released, span_of
+from solver.errors import NumericalFailure
+from solver.laplace import Clock
 from solver.model.capsule import Capsule, require_one_particle
 from solver.model.maximum_principle import settling_time
+from solver.model.method import Method, Watched
 from solver.model.ranges import TIME, forbid
-from solver.model.stack import Stack, stack_of
-from solver.observables.crossings import scan_times
+from solver.model.stack import stack_of
 from solver.observables.masses import initial_layer_masses
+from solver.observables.methods import Care, method_for
 from solver.observables.profiles import interface_tolerance, shell_edges
 
 # The process runs from the first of these shares of the change until only the second is left.
 _BEGUN, _LEFT = 0.005, 0.002
 # A linear grid serves if its first step holds less of the change than this.
 _FIRST_STEP = 0.1
+_SLOWER_YET_RESOLVED = 5
 _ROUND_NUMBERS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 _RADII_PER_REGION, _RADII_IN_ALL = 60, 2000
 
 
 def automatic_times(capsule: Capsule, *, count: int = 101, unit: float = 1.0, inside: bool = False) -> Floats:
-    """`count` times from 0 until release is over, as round multiples of `unit` [s].
+    """`count` times from 0 until release, and its passage through any bag, is over, as round multiples of `unit` [s].
 
     They are evenly spaced if that resolves the start, else geometric. With `inside`, they last until
     the mass in each layer has settled too.
@@ -33,7 +37,7 @@ def automatic_times(capsule: Capsule, *, count: int = 101, unit: float = 1.0, in
     forbid(count < 3, "/count", "Ask for at least 3 times.")
     if inside:
         require_one_particle(capsule)
-    times, done, left = _progress(stack_of(capsule), inside)
+    times, done, left = _progress(method_for(capsule, Care.COARSE), inside)
     stop = times[min(int(np.flatnonzero(left > _LEFT).max(initial=0)) + 1, len(times) - 1)]
     stop = _round_up(min(max(stop, 1e3 * TIME.low), TIME.high / 2) / unit)
     if np.interp(stop * unit / (count - 1), times, done) < _FIRST_STEP:
@@ -41,7 +45,16 @@ def automatic_times(capsule: Capsule, *, count: int = 101, unit: float = 1.0, in
         return _to_digits(grid, 12)
     begun = max(times[max(int(np.argmax(done > _BEGUN)) - 1, 1)], 10 * TIME.low) / unit
     start = 10.0 ** math.floor(math.log10(min(begun, stop / 100)))
-    return np.append(0.0, _to_digits(np.geomspace(start, stop, count - 1), 3 if count <= 101 else 12))
+    return _geometric(start, stop, count)
+
+
+def common_times(capsules: Sequence[Capsule], *, count: int, unit: float) -> Floats:
+    """As `automatic_times`, for all of `capsules` at once."""
+    grids = sorted((automatic_times(each, count=count, unit=unit) for each in capsules), key=np.max)
+    slowest, first = grids[-1], min(grid[1] for grid in grids)
+    if slowest[1] <= _SLOWER_YET_RESOLVED * first:
+        return slowest
+    return _geometric(10.0 ** math.floor(math.log10(first)), slowest[-1], count)
 
 
 def automatic_radii(capsule: Capsule, *, until: float) -> Floats:
@@ -78,19 +91,22 @@ def _radii_per_region(layers: int) -> int:
     return max(3, min(_RADII_PER_REGION, _RADII_IN_ALL // (layers + 1)))
 
 
-def _progress(stack: Stack, inside: bool) -> tuple[Floats, Floats, Floats]:
+def _progress(method: Method, inside: bool) -> tuple[Floats, Floats, Floats]:
     """Times, with the share of the change that is done by each, and the share that is left."""
+    stack = method.stack
     clock, settled = Clock(stack.degradation_rate), settling_time(stack)
     quickest = min(least(shell.thickness**2 / shell.diffusivity) for shell in stack.shells)
     # Wide enough for the first 0.1 % of the quickest shell, and for a tail in 1 / sqrt(t).
     soonest, horizon = min(settled, max(1e-8 * quickest, TIME.low)), 1e4 * settled
     # Only the last withdrawal bears on when it is all over.
-    times = scan_times(clock, stack.withdrawals.times[-1:], soonest, horizon)
-    observe: Observer = observe_masses if inside else observe_released
-    evolution = Evolution(stack, observe, span_of(stack, times))
-    evolution.keep(len(stack.layer_ends) + 1 if inside else 1)
+    amounts = max(1, len(stack.medium.liquids(stack.site)))
+    watched: Watched = "masses" if inside else "liquids" if amounts > 1 else "released"
+    evolution, times = method.survey(watched, np.empty((1, 0)), soonest, horizon, each_period=False)
+    evolution.keep(len(stack.layer_ends) + 1 if inside else amounts)
     values, final = evolution.at(times)[0, :, 0], evolution.final()[:, 0]
     values[:, 0] = np.append(initial_layer_masses(stack), 0) if inside else 0
+    if np.isnan(values).any():
+        raise NumericalFailure("The numbers are too extreme for a grid to be found. Check their units, or give times.")
     bounded = np.isfinite(final[:, 0])
     done = np.abs(values - values[:, :1])[bounded].max(axis=0, initial=0)
     change = done.max()
@@ -100,6 +116,10 @@ def _progress(stack: Stack, inside: bool) -> tuple[Floats, Floats, Floats]:
         return times[0], done, 1 - done
     left = np.abs(values[bounded] - final[bounded]).max(axis=0)
     return times[0], np.maximum.accumulate(done) / change, left / change
+
+
+def _geometric(start: float, stop: float, count: int) -> Floats:
+    return np.append(0.0, _to_digits(np.geomspace(start, stop, count - 1), 3 if count <= 101 else 12))
 
 
 def _round_up(value: float) -> float:

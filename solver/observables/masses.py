@@ -1,18 +1,18 @@
 """Where the drug is: in each layer, released, decayed, and in the medium. No quadrature is needed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Floats
-from solver.laplace import Evolution, observe_masses, span_of
 from solver.model import ranges
 from solver.model.capsule import Capsule, require_one_particle
 from solver.model.shell import Shell
-from solver.model.stack import Stack, stack_of
+from solver.model.stack import Stack
 from solver.observables.amounts import released_amount
+from solver.observables.methods import method_for
 from solver.observables.noise import tidy
 
 
@@ -25,6 +25,8 @@ class Masses:
         decayed: lost inside the capsule.
         medium: the amount in it; None for a sink, or where it is infinite.
         reference_mass: the paper's normaliser: core volume x largest initial concentration.
+        undissolved: the solid part of `capsule`.
+        error_estimate: as a share of the load; None if the method was exact.
     """
 
     initial_load: float
@@ -34,16 +36,20 @@ class Masses:
     decayed: Floats
     medium: Floats | None
     reference_mass: float
+    undissolved: Floats = field(default_factory=lambda: np.empty(0))
+    error_estimate: float | None = None
 
 
 def masses(capsule: Capsule, times: ArrayLike) -> Masses:
     """The mass balance of one particle at `times` [s]."""
     require_one_particle(capsule)
-    stack, grid = stack_of(capsule), ranges.TIME.grid("/times", times)[None]
+    method, grid = method_for(capsule), ranges.TIME.grid("/times", times)[None]
+    stack, evolution = method.stack, method.follow("masses", grid)
     count, load, start = len(capsule.layers), float(stack.load), float(stack.site.start)
-    values = Evolution(stack, observe_masses, span_of(stack, grid)).at(grid)[0, :, 0]
+    values = evolution.at(grid)[0, :, 0]
     initial_medium = float(stack.medium.initial_amount(stack.site))
-    values[:, grid[0] == 0] = np.append(initial_layer_masses(stack), [0, 0, initial_medium])[: len(values), None]
+    initial = np.append(initial_layer_masses(stack), [0, 0, _initial_solid(stack), initial_medium])
+    values[:, grid[0] == 0] = initial[: len(values), None]
     scale = max(load, np.abs(values[: count + 2]).max())
     # A capsule in a clean medium holds no more than its load; one that absorbs may.
     ceiling = math.inf if start else load
@@ -55,10 +61,25 @@ def masses(capsule: Capsule, times: ArrayLike) -> Masses:
         capsule=np.where(grid[0], tidy(layers.sum(axis=0), 0, ceiling, scale), load),
         released=released_amount(stack, grid[0], values[count]),
         decayed=tidy(values[count + 1], 0, ceiling, scale),
-        medium=None if math.isinf(initial_medium) else tidy(values[count + 2], 0, math.inf, scale),
-        reference_mass=float(Shell(0.0, capsule.layers[0].thickness, 1.0, 0.0, highest).initial_mass()),
+        medium=None if math.isinf(initial_medium) else tidy(values[count + 3], 0, math.inf, scale),
+        reference_mass=float(stack.shape.volume(0.0, capsule.depths()[0])) * highest,
+        undissolved=np.minimum(values[count + 2], layers.sum(axis=0)),
+        error_estimate=None if evolution.error is None else float(evolution.error[0]),
     )
 
 
 def initial_layer_masses(stack: Stack) -> Floats:
-    return np.add.reduceat(np.array([each.initial_mass() for each in stack.shells]), stack.layer_starts())
+    return np.add.reduceat(np.array(list(map(stack.shape.initial_mass, stack.shells))), stack.layer_starts())
+
+
+def _initial_solid(stack: Stack) -> float:
+    solid = 0.0
+    for shell, solubility in zip(stack.shells, stack.solubilities(), strict=True):
+        first, last = float(shell.first - solubility), float(shell.initial_outside() - solubility)
+        if max(first, last) > 0:
+            # In a graded shell, only the part on one side of where it crosses the solubility.
+            share = 1.0 if min(first, last) >= 0 else max(first, last) / abs(last - first)
+            inner = shell.inner + shell.thickness * (1 - share) * (first < 0)
+            part = Shell(inner, shell.thickness * share, 1.0, 0.0, max(first, 0), max(last, 0))
+            solid += float(stack.shape.initial_mass(part))
+    return solid

@@ -6,11 +6,10 @@ from math import inf
 import numpy as np
 
 from solver.arrays import Floats, Number, anywhere, choose, larger
-from solver.laplace import Clock, Evolution, Observer, span_of
 from solver.model.maximum_principle import settling_time, soonest_time
-from solver.model.stack import Stack
+from solver.model.method import Evolution, Method, Watched
 from solver.observables.amounts import whole
-from solver.observables.crossings import first_times, scan_times
+from solver.observables.crossings import first_times
 from solver.observables.noise import NOISE
 
 # A tail in 1 / sqrt(t) is down to noise after this many extensions of the search.
@@ -18,12 +17,12 @@ _EXTENSIONS = 5
 _EXTENSION = 1e6
 
 
-def find_milestones(stack: Stack, observe: Observer, times: Floats, fractions: Floats) -> tuple[Floats, Evolution]:
+def find_milestones(method: Method, watched: Watched, times: Floats, fractions: Floats) -> tuple[Floats, Evolution]:
     """Their times, (batch member or 1, milestone), and an evolution that also covers `times`.
 
-    The first quantity of `observe` is the released amount.
+    The first quantity of what is `watched` is the released amount.
     """
-    divisor = whole(stack)
+    stack, divisor = method.stack, whole(method)
     # Where there is no curve, a flat one is searched, and nothing is found.
     defined = (divisor > 0) | (divisor < 0)
     divisor = choose(defined, divisor, inf)
@@ -36,17 +35,13 @@ def find_milestones(stack: Stack, observe: Observer, times: Floats, fractions: F
         max(soonest_time(stack, nearest * choose(defined, larger(divisor, -divisor), 1.0)), 1e-100),
         horizon / 10,
     )
-    clock, events = Clock(stack.degradation_rate), stack.withdrawals.times
-    # A milestone may fall just after a withdrawal.
-    earliest = min(soonest, 1e-12 * events[events > 0][0]) if anywhere(events) else soonest
-    last_event = events[-1] if len(events) else 0.0
 
     for _ in range(_EXTENSIONS + 1):
-        evolution = Evolution(stack, observe, span_of(stack, times, (earliest, horizon + last_event)))
+        evolution, scan = method.survey(watched, times, soonest, horizon, each_period=True)
         final = choose(defined, evolution.final()[0], 0.0) / divisor
         # A curve only tends to its final value: it reaches that only by overshooting.
         aims = np.where(np.abs(targets - final) < NOISE, final + 10 * NOISE, targets)
-        found = first_times(partial(_curve, evolution, divisor), scan_times(clock, events, soonest, horizon), aims)
+        found = first_times(partial(_curve, evolution, divisor), scan, aims)
         if not anywhere((found == inf) & (aims < final)):
             break
         horizon *= _EXTENSION

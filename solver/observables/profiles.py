@@ -1,17 +1,17 @@
 """The concentration at any radius and time, and both sides of each interface with its flux."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.arrays import Floats, anywhere, blocks
-from solver.laplace import Evolution, observe_profile, span_of
 from solver.model import ranges
 from solver.model.capsule import Capsule, require_one_particle
 from solver.model.maximum_principle import affinities, richest
-from solver.model.stack import Stack, stack_of
+from solver.model.method import Places
+from solver.model.stack import Stack
+from solver.observables.methods import method_for
 from solver.observables.noise import tidy
 from solver.observables.time_zero import initial_face
 
@@ -29,6 +29,8 @@ class Profiles:
         interface_radii: each layer's outer radius [m].
         inner, outer: the concentration on each side of the interfaces: (interface, time).
         flux: outward [kg or mol / m2 / s]: (interface, time); at time 0 it may be infinite.
+        dissolved: that part of `concentration`; None if no layer ever has a solubility.
+        error_estimate: of the amounts, as a share of the load; None if the method was exact.
     """
 
     regions: NDArray[np.intp]
@@ -37,23 +39,28 @@ class Profiles:
     inner: Floats
     outer: Floats
     flux: Floats
+    dissolved: Floats | None = None
+    error_estimate: float | None = None
 
 
 def profiles(capsule: Capsule, times: ArrayLike, radii: ArrayLike) -> Profiles:
     """The profiles of one particle and its medium at `times` [s] and `radii` [m]."""
     require_one_particle(capsule)
-    stack, grid = stack_of(capsule), ranges.TIME.grid("/times", times)[None]
-    edges = shell_edges(stack)
+    method, grid = method_for(capsule), ranges.TIME.grid("/times", times)[None]
+    stack, edges = method.stack, shell_edges(method.stack)
     index, depth = _locate(stack, edges, ranges.RADIUS.grid("/radii", radii))
-    span, ends = span_of(stack, grid), np.array(stack.layer_ends)
-    concentration, count = np.empty((grid.size, len(index))), len(ends)
+    ends, count = np.array(stack.layer_ends), len(stack.layer_ends)
+    concentration = np.empty((grid.size, len(index)))
+    dissolved = np.empty_like(concentration) if capsule.has_solubility() else None
     for block in blocks(len(index), 1, RADII_AT_ONCE):
-        evolution = Evolution(stack, partial(observe_profile, index[block], depth[block]), span)
+        evolution = method.follow(Places(index[block], depth[block]), grid)
         values = evolution.at(grid)[0, :, 0]
-        concentration[:, block] = values[3 * count :].T
+        concentration[:, block] = values[3 * count :][: len(index[block])].T
+        if dissolved is not None:
+            dissolved[:, block] = values[-len(index[block]) :].T
     inner, outer, interface_radii = values[count : 2 * count], values[2 * count : 3 * count], edges[ends + 1]
     evolution.keep(count)
-    flux = evolution.at(grid, rates=True)[1, :, 0] / (4 * np.pi * interface_radii[:, None] ** 2)
+    flux = evolution.at(grid, rates=True)[1, :, 0] / stack.shape.surface(interface_radii[:, None])
     ceiling = np.array([*affinities(stack), 1.0]) * richest(stack)
     concentration, inner, outer = (
         tidy(each, 0.0, most, most)
@@ -67,6 +74,9 @@ def profiles(capsule: Capsule, times: ArrayLike, radii: ArrayLike) -> Profiles:
         concentration[at_start] = _initial_concentration(stack, index, depth)
         initial = np.array([initial_face(stack, end) for end in stack.layer_ends]).T[..., None]
         inner[:, at_start], outer[:, at_start], flux[:, at_start] = initial
+    if dissolved is not None:
+        dissolved = dissolved.clip(0, concentration.clip(0))
+        dissolved[at_start] = np.minimum(concentration[at_start], np.array([*stack.solubilities(), np.inf])[index])
     return Profiles(
         regions=np.searchsorted(ends, index),
         concentration=concentration,
@@ -74,6 +84,8 @@ def profiles(capsule: Capsule, times: ArrayLike, radii: ArrayLike) -> Profiles:
         inner=inner,
         outer=outer,
         flux=flux,
+        dissolved=dissolved,
+        error_estimate=None if evolution.error is None else float(evolution.error[0]),
     )
 
 

@@ -2,25 +2,40 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import inf, pi
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from solver.arrays import Floats, Number, anywhere, blocks, by_member, column
-from solver.laplace import Evolution, observe_released, observe_released_and_liquid, span_of
+from solver.arrays import Floats, Mask, Number, anywhere, blocks, by_member, column
 from solver.model import ranges
 from solver.model.batches import members_of
 from solver.model.capsule import Capsule, Formulation
 from solver.model.maximum_principle import capacity, richest
+from solver.model.media.sink import Sink
+from solver.model.method import Method, Watched
 from solver.model.ranges import forbid
 from solver.model.stack import Stack, mean_over_sizes, stack_of
 from solver.observables.amounts import as_divisor, final_amount, released_amount, whole
+from solver.observables.methods import Care, method_for, needs_mesh
 from solver.observables.milestones import find_milestones
 from solver.observables.noise import NOISE, tidy
 from solver.observables.time_zero import initial_face
 
 _PARTICLES_AT_ONCE = 256
+_ONLY = np.zeros(1, np.intp)
+# A capsule that has released this share within the bag's time constant is the quicker of the two.
+_ONE_TIME_CONSTANT = 0.63
+
+
+class _Part(NamedTuple):
+    """Some members of a batch, which one method solves."""
+
+    capsule: Capsule
+    times: Floats
+    on_mesh: bool
+    members: NDArray[np.intp]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,6 +51,8 @@ class Release:
         final_released_fraction: NaN as for `released_fraction`; -inf if uptake never ends.
         medium_concentration: in a stirred vessel; else None.
         milestone_times: when `release_curve` first reaches each milestone [s]; inf if never.
+        recovered_fraction: the share of the load that has crossed a dialysis bag; None with no bag.
+        error_estimate: as a share of the load. None if the method was exact, and NaN for such members of a batch.
     """
 
     initial_load: Floats
@@ -46,6 +63,8 @@ class Release:
     final_released_fraction: Floats
     medium_concentration: Floats | None
     milestone_times: Floats
+    recovered_fraction: Floats | None = None
+    error_estimate: Floats | None = None
 
 
 def release_curve(capsule: Capsule, times: ArrayLike) -> Floats:
@@ -53,59 +72,90 @@ def release_curve(capsule: Capsule, times: ArrayLike) -> Floats:
 
     This is the cheapest way to a curve. For a batch, `times` may have a row for each member.
     """
-    curves = [_curve(*chunk) for chunk in _chunks(capsule, times)]
-    return curves[0] if len(curves) == 1 else np.concatenate(curves)
+    return _joined([(part.members, _curve(part, Care.ASSURED, through_bag=False)) for part in _parts(capsule, times)])
+
+
+def measured_curve(capsule: Capsule, times: ArrayLike, care: Care = Care.SMOOTH) -> Floats:
+    """As `release_curve`, but with a bag what has crossed it."""
+    return _joined([(part.members, _curve(part, care, through_bag=True)) for part in _parts(capsule, times, care)])
+
+
+def error_of_measured(capsule: Capsule, times: ArrayLike) -> float | None:
+    """Of `measured_curve` for one formulation, as a share of the load; None if it is exact."""
+    if not anywhere(needs_mesh(capsule)):
+        return None
+    return float(np.abs(measured_curve(capsule, times) - measured_curve(capsule, times, Care.COARSE)).max() / 2)
 
 
 def release(capsule: Capsule, times: ArrayLike, *, milestones: Sequence[float] = ()) -> Release:
     """Everything about release at `times` [s], and the times at which it reaches `milestones`."""
-    first, *rest = (_release(*chunk, milestones) for chunk in _chunks(capsule, times))
-    if not rest:
-        return first
-    fields = {
-        name: [vars(part)[name] for part in (first, *rest)] for name, value in vars(first).items() if value is not None
-    }
-    return replace(first, **{name: np.concatenate(parts) for name, parts in fields.items()})
+    parts = _parts(capsule, times)
+    results = [_release(part, milestones) for part in parts]
+    if len(results) == 1:
+        return results[0]
+    fields = {}
+    for name in vars(results[0]):
+        values = [vars(result)[name] for result in results]
+        if any(value is not None for value in values):
+            filled = (
+                np.full(len(part.members), np.nan) if value is None else value
+                for part, value in zip(parts, values, strict=True)
+            )
+            fields[name] = _joined(list(zip((part.members for part in parts), filled, strict=True)))
+    return replace(results[0], **fields)
 
 
-def _curve(capsule: Capsule, grid: Floats) -> Floats:
-    stack = stack_of(capsule)
-    diffused = Evolution(stack, observe_released, span_of(stack, grid)).at(grid)[0, 0]
-    curve = tidy((np.where(grid, diffused, 0.0) + stack.burst) / whole(stack), 0.0, 1.0, 1.0)
-    return _for_each(capsule, curve)
+def _curve(part: _Part, care: Care, *, through_bag: bool) -> Floats:
+    method, grid = method_for(part.capsule, care, on_mesh=part.on_mesh), part.times
+    stack, through_bag = method.stack, through_bag and _has_bag(method)
+    amounts = method.follow("liquids" if through_bag else "released", grid).at(grid)[0]
+    amount = np.where(grid, amounts[0], 0.0) + stack.burst
+    if through_bag:
+        amount = np.where(stack.load > 0, np.where(grid, amounts[1], 0.0), amount)
+    return _for_each(part.capsule, tidy(amount / whole(method), 0.0, 1.0, method.noise / NOISE))
 
 
-def _release(capsule: Capsule, grid: Floats, milestones: Sequence[float]) -> Release:
-    stack = stack_of(capsule)
-    observe = observe_released_and_liquid if stack.medium.shared else observe_released
+def _has_bag(method: Method) -> bool:
+    return len(method.stack.medium.liquids(method.stack.site)) > 1
+
+
+def _release(part: _Part, milestones: Sequence[float]) -> Release:
+    capsule, grid, method = part.capsule, part.times, method_for(part.capsule, on_mesh=part.on_mesh)
+    stack, slack = method.stack, method.noise / NOISE
+    watched: Watched = "liquids" if stack.medium.shared else "released"
     milestone_times, evolution = np.empty((1, 0)), None
     if len(milestones):
         fractions = ranges.FRACTION.grid("/milestones", milestones)
-        milestone_times, evolution = find_milestones(stack, observe, grid, fractions)
-    # Errors scale with the largest value in a window, and late uptake can dwarf all that was asked for.
-    if evolution is None or anywhere(stack.medium.initial_concentration > 0):
-        evolution = Evolution(stack, observe, span_of(stack, grid))
+        milestone_times, evolution = find_milestones(method, watched, grid, fractions)
+    # A transform's errors scale with the largest value in a window, and late uptake can dwarf all that was asked for.
+    if evolution is None or (not part.on_mesh and anywhere(stack.medium.initial_concentration > 0)):
+        evolution = method.follow(watched, grid, to_the_end=True)
     values, rates = evolution.at(grid, rates=True)
     amount, final = released_amount(stack, grid, values[0]), final_amount(stack, evolution)
     # A plateau should read as one number, not flicker in its last digits.
     amount = np.where(np.abs(amount - final) < NOISE / 20 * np.abs(final), final, amount)
-    backflow_is_noise = (rates[0] < 0) & (rates[0] * grid > -NOISE * stack.load)
+    backflow_is_noise = (rates[0] < 0) & (rates[0] * grid > -method.noise * stack.load)
     rate = np.where(grid, np.where(backflow_is_noise, 0.0, rates[0]), _initial_rate(stack))
     liquid = None
     if stack.medium.shared:
-        liquid = np.where(grid, values[1], by_member(stack.site.start))
-        liquid = _for_each(capsule, tidy(liquid, 0.0, inf, by_member(richest(stack))))
+        liquid = np.where(grid, values[-1], by_member(stack.site.bulk))
+        liquid = _for_each(capsule, tidy(liquid, 0.0, inf, slack * by_member(richest(stack))))
     load = as_divisor(stack.load)
+    recovered = None
+    if _has_bag(method):
+        recovered = _for_each(capsule, tidy(np.where(grid, values[1], 0.0) / load, 0.0, 1.0, slack))
     at_start = np.where(stack.load > 0, stack.burst_fraction, np.nan)
     return Release(
         initial_load=_for_each(capsule, np.reshape(stack.load, (-1, 1)))[..., 0],
         released_amount=_for_each(capsule, amount),
         released_fraction=_for_each(capsule, np.where(grid, amount / load, at_start)),
-        fraction_of_final=_for_each(capsule, tidy(amount / as_divisor(final), 0.0, 1.0, 1.0)),
+        fraction_of_final=_for_each(capsule, tidy(amount / as_divisor(final), 0.0, 1.0, slack)),
         release_rate=_for_each(capsule, rate),
         final_released_fraction=_for_each(capsule, final / load)[..., 0],
         medium_concentration=liquid,
         milestone_times=_for_each(capsule, milestone_times),
+        recovered_fraction=recovered,
+        error_estimate=None if evolution.error is None else _for_each(capsule, evolution.error[:, None])[..., 0],
     )
 
 
@@ -114,23 +164,47 @@ def vessel_retention(capsule: Capsule) -> Number:
     stack = stack_of(capsule)
     held = capacity(stack)
     releases = stack.load > by_member(held * column(stack.medium.initial_concentration))
-    share = releases * by_member(held / (held + stack.medium.mixing_volume(stack.site)))
+    share = releases * by_member(held / (held + stack.medium.liquid_volume(stack.site)))
     return _for_each(capsule, np.reshape(share, (-1, 1)))[..., 0]
 
 
-def _chunks(capsule: Capsule, times: ArrayLike) -> list[tuple[Capsule, Floats]]:
-    """A large batch in parts whose arrays stay in the processor's cache, each with its rows of times."""
+def bag_sets_the_pace(capsule: Formulation) -> Mask:
+    """Whether drug leaves the capsule, in a sink, sooner than it leaves the bag."""
+    stack = stack_of(capsule)
+    delay = np.reshape(stack.medium.settling_time(stack.site, capacity(stack)), (-1, 1))
+    times = _for_each(capsule, delay.clip(ranges.TIME.low, ranges.TIME.high))
+    alone = measured_curve(replace(capsule, medium=Sink()), times, Care.ROUGH)[..., 0]
+    result: Mask = alone > _ONE_TIME_CONSTANT * (1 - capsule.trapped_fraction)
+    return result
+
+
+def _parts(capsule: Capsule, times: ArrayLike, care: Care = Care.ASSURED) -> list[_Part]:
+    """A batch by method, and in parts whose arrays stay in the processor's cache."""
     members = capsule.batch_size
     grid = ranges.TIME.grid("/times", times, dimensions=2 if members else 1)
     forbid(grid.ndim == 2 and len(grid) != members, "/times", "Give one row for each batch member.")
-    grid = grid.reshape(-1, grid.shape[-1])
-    classes = capsule.sizes.class_count() if isinstance(capsule, Formulation) and capsule.sizes else 1
-    if not members or members * classes <= _PARTICLES_AT_ONCE:
-        return [(capsule, grid)]
-    return [
-        (members_of(capsule, chunk), grid if len(grid) == 1 else grid[chunk])
-        for chunk in blocks(members, classes, _PARTICLES_AT_ONCE)
-    ]
+    grid, needs = grid.reshape(-1, grid.shape[-1]), needs_mesh(capsule)
+    if not members:
+        return [_Part(capsule, grid, anywhere(needs), _ONLY)]
+    sizes = capsule.sizes if isinstance(capsule, Formulation) else None
+    classes = sizes.class_count(rough=care is Care.ROUGH) if sizes else 1
+    needs, parts = np.broadcast_to(needs, members), []
+    for on_mesh in (False, True):
+        alike = np.flatnonzero(needs == on_mesh)
+        for block in blocks(len(alike), classes, _PARTICLES_AT_ONCE):
+            chosen = alike[block]
+            some = capsule if len(chosen) == members else members_of(capsule, chosen)
+            parts.append(_Part(some, grid if len(grid) == 1 else grid[chosen], on_mesh, chosen))
+    return parts
+
+
+def _joined(parts: list[tuple[NDArray[np.intp], Floats]]) -> Floats:
+    if len(parts) == 1:
+        return parts[0][1]
+    result = np.empty((sum(len(members) for members, _ in parts), *parts[0][1].shape[1:]))
+    for members, rows in parts:
+        result[members] = rows
+    return result
 
 
 def _for_each(capsule: Capsule, rows: Floats) -> Floats:
@@ -142,6 +216,6 @@ def _for_each(capsule: Capsule, rows: Floats) -> Floats:
 
 
 def _initial_rate(stack: Stack) -> Number:
-    outflow = 4 * pi * stack.site.radius**2 * initial_face(stack, len(stack.shells) - 1).flux
+    outflow = stack.shape.surface(stack.site.radius) * initial_face(stack, len(stack.shells) - 1).flux
     # An empty size class must not turn an infinite rate into NaN.
     return by_member(mean_over_sizes(outflow, None if stack.shares is None else np.maximum(stack.shares, 1e-100)))

@@ -15,9 +15,9 @@ SINK = solver.Sink()
 
 def test_public_names_are_fixed():
     assert " ".join(solver.__all__) == (
-        "Capsule Formulation Histogram InitialProfile InvalidInput Layer LogNormal Masses NumericalFailure Profiles "
-        "Release Sampling Sink SolverError Stirred Unstirred automatic_radii automatic_times masses profiles release "
-        "release_curve"
+        "Bag Capsule Change Cylinder Film Formulation Histogram InitialProfile InvalidInput Layer LogNormal Masses "
+        "NumericalFailure Profiles Release Sampling Sink SolverError Sphere Stirred Unstirred automatic_radii "
+        "automatic_times masses profiles release release_curve"
     )
 
 
@@ -52,6 +52,9 @@ def test_a_batch_gives_what_its_members_give(name, values):
     batch = solver.release(formulation(**{name: np.array(values, float)}), times, milestones=milestones)
     for index, value in enumerate(values):
         for field, alone in vars(solver.release(formulation(**{name: value}), times, milestones=milestones)).items():
+            if alone is None:
+                assert getattr(batch, field) is None
+                continue
             scale = np.abs(alone[np.isfinite(alone)]).max(initial=0)
             assert_allclose(getattr(batch, field)[index], alone, rtol=1e-9, atol=1e-11 * scale, err_msg=field)
 

@@ -1,7 +1,7 @@
-"""Textbook solutions for one uniformly loaded sphere.
+"""Textbook solutions for one uniformly loaded body: a sphere, unless the name says otherwise.
 
 Everything is dimensionless: `tau` is D t / R^2 and must be above 0, a position is r / R, and a concentration
-is relative to the initial one. The series are those of Crank, The Mathematics of Diffusion, chapter 6.
+is relative to the initial one. The series are those of Crank, The Mathematics of Diffusion, chapters 4 to 6.
 Errors are absolute, about 1e-15.
 """
 
@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import erf, erfc, gammainc, spherical_jn
+from scipy.special import erf, erfc, gammainc, jn_zeros, spherical_jn
 
 ROOT_PI = math.sqrt(math.pi)
 
@@ -67,6 +67,44 @@ def limited_volume_release(tau, volume_ratio, partition=1.0):
     roots = _roots(condition, first=1, count=_term_count(tau))
     weights = 6 * alpha * (1 + alpha) / (9 * (1 + alpha) + (alpha * roots) ** 2)
     return alpha / (1 + alpha) * (1 - _decay(tau, roots, weights))
+
+
+def sheet_release(tau):
+    """Released fraction into a sink; R is the half-thickness of a free sheet."""
+    roots = math.pi * (np.arange(_term_count(tau)) + 0.5)
+    return 1 - _decay(tau, roots, 2 / roots**2)
+
+
+def cylinder_release(tau):
+    """Released fraction into a sink."""
+    roots = jn_zeros(0, _term_count(tau))
+    return 1 - _decay(tau, roots, 4 / roots**2)
+
+
+def neumann_front(excess):
+    """The depth of the front in a thick film, over sqrt(tau). `excess` is the load over the solubility."""
+    return 2 * brentq(lambda x: ROOT_PI * x * math.exp(x * x) * erf(x) - 1 / (excess - 1), 1e-9, 6, xtol=1e-15)
+
+
+def neumann_release(tau, excess):
+    """Released fraction of that film into a sink, until the front has crossed it."""
+    return 2 * np.sqrt(tau) / (ROOT_PI * excess * erf(neumann_front(excess) / 2))
+
+
+def higuchi_time(released, excess, exponent):
+    """The pseudo-steady tau at which a film, a cylinder or a sphere (`exponent` 0, 1, 2) has released so much."""
+    left = 1 - np.asarray(released)
+    return (
+        excess
+        * [(1 - left) ** 2 / 2, (1 - left + left * np.log(left)) / 4, (1 - left ** (2 / 3)) / 2 - (1 - left) / 3][
+            exponent
+        ]
+    )
+
+
+def reservoir_rate(coat, exponent):
+    """A stirred core's steady outflow over what it holds dissolved. tau is with the coat's D, and `coat` is over R."""
+    return (exponent + 1) / [coat, math.log1p(coat), coat / (1 + coat)][exponent]
 
 
 def _term_count(tau):

@@ -1,8 +1,10 @@
 """One capsule in any medium, solved by brute force in mpmath.
 
-Wherever the initial concentration is linear, r c has the transform
+Wherever the initial concentration is linear, r c in a sphere, and c in a film, has the transform
 
-    particular(r) + A exp(-mu (r - a)) + B exp(-mu (b - r)).
+    particular(r) + A exp(-mu (r - a)) + B exp(-mu (b - r));
+
+in a uniform cylinder, K_0 and I_0 take the place of the exponentials.
 
 The boundary conditions fix every A and B through one linear system, and Talbot's contour inverts the result.
 Nothing is rearranged to avoid cancellation: the working precision is raised until it cannot matter.
@@ -11,6 +13,7 @@ Nothing is rearranged to avoid cancellation: the working precision is raised unt
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from mpmath import mp, mpf
@@ -24,6 +27,28 @@ CONSTANT = -1
 UNSUPPORTED = ("sizes", "polymer_degradation_rate", "burst_fraction", "trapped_fraction")
 
 
+class Geometry(NamedTuple):
+    """The area at r is `scale` x r^`exponent`."""
+
+    exponent: int
+    scale: mpf
+
+    @classmethod
+    def of(cls, case):
+        shape = case.get("shape", {"kind": "sphere"})
+        if shape["kind"] == "film":
+            return cls(0, shape["open_faces"] * mpf(shape["area"]))
+        return cls(1, 2 * mp.pi * shape["length"]) if shape["kind"] == "cylinder" else cls(2, 4 * mp.pi)
+
+    def area(self, r):
+        return self.scale * r**self.exponent
+
+    def moment(self, a, b, power=0):
+        """The integral of r^power over the volume."""
+        n = self.exponent + power + 1
+        return self.scale * (b**n - a**n) / n
+
+
 @dataclass(frozen=True)
 class Piece:
     """A shell of one material that starts at the concentration `offset + slope * r`."""
@@ -35,13 +60,14 @@ class Piece:
     decay_rate: mpf
     offset: mpf
     slope: mpf
+    shape: Geometry
     partition: float = 1
     mass_transfer: float | None = None
 
     @property
     def load(self):
         a, b = self.inner, self.outer
-        return mp.pi * (4 * self.offset * (b**3 - a**3) / 3 + self.slope * (b**4 - a**4))
+        return self.offset * self.shape.moment(a, b) + self.slope * self.shape.moment(a, b, 1)
 
 
 def solve(case, digits=50):
@@ -81,28 +107,30 @@ def _digits_at_risk(case, time):
     speeds = [speed for width, diffusivity in shells for speed in (diffusivity / width, width / time)]
     speeds += [layer["mass_transfer"] for layer in layers if layer.get("mass_transfer")]
     if medium["kind"] == "stirred":
-        speeds.append(float(_liquid_volume(medium, radius)) / radius**2 / time)
+        speeds.append(float(_share(case, radius) * medium["volume"] / Geometry.of(case).area(radius)) / time)
     capacities = np.cumsum([0, *(math.log10(layer.get("partition", 1)) for layer in layers)])
     return math.ceil(2 * np.ptp(np.log10(speeds)) + 3 * np.ptp(np.log10(lengths)) + np.ptp(capacities))
 
 
-def _liquid_volume(medium, radius):
-    """The liquid that one particle has to itself."""
-    if medium.get("particles_volume"):
-        return 4 * mp.pi / 3 * mpf(radius) ** 3 * medium["volume"] / medium["particles_volume"]
-    return mpf(medium["volume"]) / medium.get("particle_count", 1)
+def _share(case, radius):
+    """Of each liquid, what one particle has to itself."""
+    if particles := case["medium"].get("particles_volume"):
+        return Geometry.of(case).moment(0, mpf(radius)) / particles
+    return mp.one / case["medium"].get("particle_count", 1)
 
 
 def _capsule_pieces(case):
     pieces, base = [], mpf(0)
     for region, layer in enumerate(case["layers"]):
-        thickness = mpf(layer["thickness"])
+        thickness = mpf(layer["thickness"]) / (1 if region else case.get("shape", {}).get("open_faces", 1))
         material = mpf(layer["diffusivity"]), mpf(layer.get("decay_rate", 0))
         for start, stop, first, last in linear_stretches(layer):
             inner, outer = base + thickness * start, base + thickness * stop
             slope = (mpf(last) - first) / (outer - inner)
             face = (layer.get("partition", 1), layer.get("mass_transfer")) if stop == 1 else ()
-            pieces.append(Piece(region, inner, outer, *material, first - slope * inner, slope, *face))
+            pieces.append(
+                Piece(region, inner, outer, *material, first - slope * inner, slope, Geometry.of(case), *face)
+            )
         base += thickness
     return pieces
 
@@ -126,7 +154,7 @@ def _invert(case, time):
     pieces = _capsule_pieces(case)
     radii = [_snap(mpf(radius), pieces) for radius in case.get("radii", [])]
     nodes, weights = zip(*_talbot_rule(mp.dps), strict=True)
-    samples = [_transforms(pieces, case["medium"], radii, node / time) for node in nodes]
+    samples = [_transforms(pieces, case, radii, node / time) for node in nodes]
 
     def inverse(values):
         if isinstance(values[0], list):
@@ -143,7 +171,7 @@ def _snap(radius, pieces):
 
 
 class Field:
-    """A piece's transformed concentration at one s, as linear forms in its two unknowns."""
+    """A spherical piece's transformed concentration at one s, as linear forms in its two unknowns."""
 
     def __init__(self, piece, column, s):
         self.piece, self.column = piece, column
@@ -187,14 +215,56 @@ class Field:
         )
 
 
+class FlatField(Field):
+    def regularity(self):
+        return self.flux(mp.zero)
+
+    def concentration(self, r):
+        return self._form(*self._waves(r), self.offset + self.slope * r)
+
+    def flux(self, r):
+        (outward, inward), diffusivity = self._waves(r), self.piece.diffusivity
+        return self._form(diffusivity * self.mu * outward, -diffusivity * self.mu * inward, -diffusivity * self.slope)
+
+
+class RoundField(Field):
+    """Of a cylinder. Each Bessel function is divided by its exponential on the face where it is largest."""
+
+    def regularity(self):
+        return {self.column: mp.one}
+
+    def _bessels(self, order, r):
+        (outward, inward), z = self._waves(r), self.mu * r
+        return (
+            outward * _scaled(mp.besselk, order, z) if self.piece.inner and outward else mp.zero,
+            inward * _scaled(mp.besseli, order, z) if inward else mp.zero,
+        )
+
+    def concentration(self, r):
+        return self._form(*self._bessels(0, r), self.offset)
+
+    def flux(self, r):
+        outward, inward = (self.piece.diffusivity * self.mu * each for each in self._bessels(1, r))
+        return self._form(outward, -inward, mp.zero)
+
+
+def _scaled(function, order, z):
+    return function(order, z) * mp.exp(z if function == mp.besselk else -z)
+
+
+def _field(piece, column, s):
+    return (FlatField, RoundField, Field)[piece.shape.exponent](piece, column, s)
+
+
 class Unstirred:
     """A diffusive medium: one more piece, with a condition at its far end."""
 
-    def __init__(self, medium, radius, column, s):
+    def __init__(self, case, radius, column, s):
+        medium = case["medium"]
         self.held = {CONSTANT: medium.get("initial_concentration", 0) / s}
         values = medium["diffusivity"], medium.get("decay_rate", 0), medium.get("initial_concentration", 0), 0
         self.edge = mpf(medium.get("outer_radius") or mp.inf)
-        self.field = Field(Piece(-1, radius, self.edge, *map(mpf, values)), column, s)
+        self.field = _field(Piece(-1, radius, self.edge, *map(mpf, values), Geometry.of(case)), column, s)
 
     def concentration(self, r):
         return self.field.concentration(r) if r < self.edge else self.held
@@ -210,37 +280,46 @@ class Unstirred:
     def summary(self, value, rate):
         field = self.field
         if self.edge < mp.inf:
-            lost = 4 * mp.pi * self.edge**2 * value(field.flux(self.edge))
+            lost = field.piece.shape.area(self.edge) * value(field.flux(self.edge))
             return {"medium_amount": (field.piece.load + rate - lost) / field.q}
         return {} if field.piece.offset else {"medium_amount": rate / field.q}
 
 
 class Mixed:
-    """A sink or a stirred vessel: one unknown concentration."""
+    """A sink or a stirred vessel: one unknown concentration, and with a bag another beyond it."""
 
-    def __init__(self, medium, radius, column, s):
-        self.level = {column: mp.one}
+    def __init__(self, case, radius, column, s):
+        medium, share = case["medium"], _share(case, radius)
+        self.level, self.s, self.area = {column: mp.one}, s, Geometry.of(case).area(radius)
         self.start = {CONSTANT: medium.get("initial_concentration", 0) / s}
-        self.volume = _liquid_volume(medium, radius) if medium["kind"] == "stirred" else None
-        self.rise_per_flux = 4 * mp.pi * radius**2 / (self.volume * s) if self.volume else 0
+        self.volume = share * medium["volume"] if medium["kind"] == "stirred" else None
+        self.bag, self.rate = (share * bag["volume"], bag["rate"]) if (bag := medium.get("bag")) else (0, 0)
+        self.vessel = {column + 1: mp.one} if self.bag else self.level
 
     def concentration(self, r):
         return self.level
 
     def equations(self, flux):
-        return [_subtract(_subtract(self.level, self.start), flux, self.rise_per_flux)]
+        near, far = (_subtract(each, self.start) for each in (self.level, self.vessel))
+        if not self.bag:
+            return [_subtract(near, flux, self.area / (self.volume * self.s) if self.volume else 0)]
+        across = _subtract(self.level, self.vessel)
+        return [
+            _subtract(_subtract(near, flux, self.area / (self.bag * self.s)), across, -self.rate / self.s),
+            _subtract(far, across, self.rate * self.bag / (self.volume * self.s)),
+        ]
 
     def summary(self, value, rate):
-        level = value(self.level)
-        amount = {"medium_amount": self.volume * level} if self.volume else {}
+        level = value(self.vessel)
+        amount = {"medium_amount": self.volume * level + self.bag * value(self.level)} if self.volume else {}
         return {"medium_concentration": level, **amount}
 
 
-def _transforms(pieces, medium, radii, s):
+def _transforms(pieces, case, radii, s):
     """The transform of every reported quantity at one s."""
-    fields = [Field(piece, 2 * index, s) for index, piece in enumerate(pieces)]
+    fields = [_field(piece, 2 * index, s) for index, piece in enumerate(pieces)]
     surface = pieces[-1].outer
-    outside = (Unstirred if medium["kind"] == "unstirred" else Mixed)(medium, surface, 2 * len(pieces), s)
+    outside = (Unstirred if case["medium"]["kind"] == "unstirred" else Mixed)(case, surface, 2 * len(pieces), s)
 
     equations, faces = [fields[0].regularity()], []
     for field, beyond in zip(fields, [*fields[1:], outside], strict=True):
@@ -261,7 +340,7 @@ def _transforms(pieces, medium, radii, s):
         piece = field.piece
         # A layer's last piece overwrites the others, which leaves the layer's own outer face.
         interfaces[piece.region] = _, _, flux = [value(form) for form in face]
-        inflow, rate = rate, 4 * mp.pi * piece.outer**2 * flux
+        inflow, rate = rate, piece.shape.area(piece.outer) * flux
         masses[piece.region] = masses.get(piece.region, 0) + (piece.load + inflow - rate) / field.q
 
     holders = (next((field for field in fields if r <= field.piece.outer), outside) for r in radii)

@@ -32,7 +32,7 @@ def _compute(job: Job[DesignRequest], _budget: float) -> DesignAnswer:
     axes = [axis_of(family, parameter, entry, index, times, whole=True) for index, (parameter, entry) in asked]
     model, space = family.model(times), Space(axes)
     with family.explaining():
-        values = best_design(model, space, windows)
+        values = best_design(model, space, windows, family.rough_model(times))
 
     achieved = model(values[None])[0]
     margins = windows.margins(achieved)

@@ -5,7 +5,7 @@ from service.capsule.family import Family
 from service.capsule.grids import count_of, times_for
 from service.capsule.paths import Parameter, parameters_of
 from service.capsule.rescaling import about_rescaled
-from service.capsule.warnings import about_capsule, about_idle, about_uptake
+from service.capsule.warnings import about_capsule, about_curve_used, about_idle
 from service.decisions.uncertainty.examples import EXAMPLES
 from service.decisions.uncertainty.schemas import UncertaintyAnswer, UncertaintyRequest, Variation
 from service.decisions.uncertainty.views import VIEWS
@@ -35,7 +35,7 @@ def _compute(job: Job[UncertaintyRequest], _budget: float) -> UncertaintyAnswer:
 
     warnings = [
         *about_capsule(request, family.nominal, seconds),
-        *about_uptake(request),
+        *about_curve_used(request, times),
         *about_samples(request, times, result, draws.rejected, family.last_fault),
         *about_idle(request, family.parameters, result.idle, "/variations"),
     ]

@@ -42,7 +42,7 @@ def about_misfit(
     poor = []
     for (experiment, own), scatter in zip(study.points.items(), result.robust.scatters, strict=True):
         size = mean_residual(study.measured.only(own), result.curve[own])
-        if experiment in skip or size < _TRIVIAL:
+        if experiment in skip or size < max(_TRIVIAL, 3 * study.accuracy):
             continue
         if len(study.points) > 1 and pulls_away(result, study.measured, own, len(study.points)):
             doubt = " (or that its vials differ from the others, which so few cannot tell apart)"
@@ -82,7 +82,8 @@ def _advice(study: Study, result: Fit, points: Points, for_trials: float) -> str
     if changes:
         return f"These were too costly to try here, and may help: {'; '.join(changes).lower()}."
     return (
-        "No one more parameter mends that. Check the medium, the layers and the sizes; for a lag or two phases, "
+        "No one more parameter mends that. Check the shape, the medium, the layers and the sizes; for a "
+        "straight stretch, give a solubility; for a lag or two phases, "
         "/v1/empirical describes the curve with no capsule."
     )
 
@@ -118,9 +119,9 @@ def _changes(study: Study) -> Iterator[tuple[str, FitRequest]]:
 def _misfit_left(trial: Study) -> float:
     # With nearly a parameter for each time, any model fits.
     times = sum(len(np.unique(trial.measured.times[own])) for own in trial.points.values())
-    if times < len(trial.space) + 2 or not (minima := screened(trial.objective)):
+    if times < len(trial.space) + 2 or not (minima := screened(trial.objective.rough)):
         return math.inf
-    curve = trial.objective.model(trial.space.values(minima[0].coordinates[None]))[0]
+    curve = trial.objective.rough.model(trial.space.values(minima[0].coordinates[None]))[0]
     return _misfit(trial, curve[trial.objective.outputs])
 
 

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from service.capsule.cost import cost_class
+from service.capsule.cost import cost_class, may_need_mesh
 from service.capsule.grids import count_of, extremes_of, values_of
 from service.capsule.media import sampling_times
 from service.forward.release.schemas import ReleaseRequest
@@ -15,8 +15,8 @@ from solver.arrays import Floats
 
 def structure(request: ReleaseRequest) -> Hashable:
     """All that the members of one array must share."""
-    if request.times is None:
-        # An automatic grid is found for one formulation at a time.
+    if request.times is None or may_need_mesh(request):
+        # An automatic grid is found, and a mesh refined, for one formulation at a time.
         return id(request)
     medium, sizes = request.medium, request.sizes
     return (
@@ -26,6 +26,7 @@ def structure(request: ReleaseRequest) -> Hashable:
         (*[_shape(layer.initial_profile) for layer in request.layers if layer.initial_profile is not None],),
         (medium.kind, *sampling_times(medium)),
         sizes and _shape(sizes),
+        request.shape and _shape(request.shape),
         count_of(request.times),
         cost_class(request, request.times),
         # Uptake is accurate relative to that at the array's last time, so that must be the member's own.
@@ -37,7 +38,7 @@ def structure(request: ReleaseRequest) -> Hashable:
 def _shape(part: Schema) -> tuple[object, ...]:
     """Each list's length, each choice, and which numbers are left out."""
     return tuple(
-        len(value) if type(value) is list else value if type(value) is str else type(value)
+        len(value) if type(value) is list else value if type(value) in (str, int) else type(value)
         for value in vars(part).values()
     )
 

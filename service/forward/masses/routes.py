@@ -4,9 +4,10 @@ import solver
 from service.capsule.cost import Work
 from service.capsule.examples import CURVES
 from service.capsule.grids import count_of, times_for
-from service.capsule.warnings import about_capsule
+from service.capsule.warnings import about_accuracy, about_capsule
 from service.forward.masses.schemas import MassesAnswer, MassesRequest
 from service.forward.masses.views import VIEWS
+from service.forward.solved import solved
 from service.operation.answers import envelope
 from service.operation.budget import answer_cost
 from service.operation.declaration import Job, Operation, json_body
@@ -21,15 +22,21 @@ def _compute(job: Job[MassesRequest], _budget: float) -> MassesAnswer:
     result = solver.masses(capsule, seconds)
     by_layer = zip(request.layer_names(), from_si(result.layers, si.amount), strict=True)
     return {
-        **envelope(request.units, job.digest, about_capsule(request, capsule, seconds)),
+        **envelope(
+            request.units,
+            job.digest,
+            [*about_capsule(request, capsule, seconds), *about_accuracy(result.error_estimate)],
+        ),
         "times": times,
         "initial_load": result.initial_load / si.amount,
         "layers": [{"name": name, "mass": mass} for name, mass in by_layer],
         "capsule": from_si(result.capsule, si.amount),
+        "undissolved": from_si(result.undissolved, si.amount),
         "released": from_si(result.released, si.amount),
         "decayed": from_si(result.decayed, si.amount),
         "medium": None if result.medium is None else from_si(result.medium, si.amount),
         "reference_mass": result.reference_mass / si.amount,
+        **solved(result.error_estimate),
     }
 
 

@@ -2,6 +2,7 @@
 
 from service.capsule.formulation import Capsule
 from service.capsule.grids import Timed, TimedAnswer
+from service.forward.solved import Solved
 from service.operation.answers import Numbers, Part
 
 
@@ -18,7 +19,7 @@ class LayerMass(Part):
     """At each time [amount unit]."""
 
 
-class MassesAnswer(TimedAnswer):
+class MassesAnswer(TimedAnswer, Solved):
     """Where the drug is. `capsule`, `released` and `decayed` add up to `initial_load`."""
 
     initial_load: float
@@ -27,11 +28,13 @@ class MassesAnswer(TimedAnswer):
     """From the centre outwards."""
     capsule: Numbers
     """In all layers [amount unit]."""
+    undissolved: Numbers
+    """The part of that which is solid [amount unit]."""
     released: Numbers
     """Net, out through the surface [amount unit]."""
     decayed: Numbers
     """Lost inside the capsule [amount unit]."""
     medium: Numbers | None
-    """In the medium. Null for a sink, or where it is infinite [amount unit]."""
+    """In the medium, a bag's liquid included. Null for a sink, or where it is infinite [amount unit]."""
     reference_mass: float
     """The paper's normaliser: core volume x largest initial concentration [amount unit]."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -17,12 +17,17 @@ if TYPE_CHECKING:
     from service.operation.formats.picture import Picture
 
 _MOST_SHELLS = 60
+_DASHES: dict[Literal["released", "decayed", "undissolved"], str] = {
+    "released": "-",
+    "decayed": "-.",
+    "undissolved": ":",
+}
 
 
 def _table(_request: MassesRequest, answer: MassesAnswer) -> Columns:
     # The index keeps apart layers of one name.
     amounts: Columns = {f"layer {index}: {each['name']}": each["mass"] for index, each in enumerate(answer["layers"])}
-    for field in ("capsule", "released", "decayed", "medium", "initial_load", "reference_mass"):
+    for field in ("capsule", "released", "decayed", "medium", "initial_load", "reference_mass", "undissolved"):
         amounts[field.replace("_", " ")] = answer[field]
     return {time_label(answer): answer["times"]} | {
         f"{name} ({answer['units'].amount})": amount for name, amount in amounts.items()
@@ -56,9 +61,7 @@ def _draw(picture: Picture, _request: MassesRequest, answer: MassesAnswer) -> No
 
     totals = {"whole capsule": (answer["capsule"], BLACK, "--")} if shells else {}
     # While it absorbs, what the capsule has released only mirrors what it holds.
-    for name, mass, dashes in (("released", answer["released"], "-"), ("decayed", answer["decayed"], "-.")):
-        if np.max(mass) > 0:
-            totals[name] = (mass, GREY, dashes)
+    totals |= {field: (answer[field], GREY, dashes) for field, dashes in _DASHES.items() if np.max(answer[field]) > 0}
     panel.time_axis(time_label(answer), times)
     panel.y_axis(label, *(mass for _, mass in layers), *(each[0] / reference for each in totals.values()))
     for (name, mass), colour in zip(layers, SERIES, strict=False):

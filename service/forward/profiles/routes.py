@@ -4,9 +4,10 @@ import solver
 from service.capsule.cost import Work
 from service.capsule.examples import one_particle
 from service.capsule.grids import count_of, in_both_units, times_for
-from service.capsule.warnings import about_capsule
+from service.capsule.warnings import about_accuracy, about_capsule
 from service.forward.profiles.schemas import ProfilesAnswer, ProfilesRequest
 from service.forward.profiles.views import VIEWS
+from service.forward.solved import solved
 from service.operation import quotas
 from service.operation.answers import envelope
 from service.operation.budget import answer_cost
@@ -37,16 +38,22 @@ def _compute(job: Job[ProfilesRequest], _budget: float) -> ProfilesAnswer:
         strict=True,
     )
     return {
-        **envelope(request.units, job.digest, about_capsule(request, capsule, seconds)),
+        **envelope(
+            request.units,
+            job.digest,
+            [*about_capsule(request, capsule, seconds), *about_accuracy(result.error_estimate)],
+        ),
         "times": times,
         "radii": radii,
         "regions": result.regions,
         "concentration": from_si(result.concentration, si.concentration),
+        "dissolved": None if result.dissolved is None else from_si(result.dissolved, si.concentration),
         "interfaces": [
             # Fifteen digits hide the rounding of the trip through SI.
             {"radius": float(f"{radius:.15g}"), "inner": inner, "outer": outer, "flux": infinite_as_null(flux)}
             for radius, inner, outer, flux in interfaces
         ],
+        **solved(result.error_estimate),
     }
 
 
@@ -57,7 +64,7 @@ def _cost(request: ProfilesRequest, _budget: float) -> float:
     answer_cost(times * radii, "/radii", quotas.PROFILE_VALUES)
     curves, solves = radii + 3 * layers, 2 + radii // RADII_AT_ONCE
     solving = solves * (work.overhead() + work.solving(times, 3 * layers)) + work.solving(times, radii)
-    return solving + answer_cost(times * curves, "/times")
+    return solving + answer_cost(times * (curves + radii * work.on_mesh), "/times")
 
 
 OPERATION = Operation(

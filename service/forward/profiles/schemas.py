@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from service.capsule.formulation import Capsule
 from service.capsule.grids import ListOrGrid, Timed, TimedAnswer
+from service.forward.solved import Solved
 from service.operation.answers import Matrix, Numbers, NumbersOrNulls, Part, written_as
 
 
@@ -14,8 +15,8 @@ class ProfilesRequest(Timed, Capsule):
     """One particle, and when and where to report on it."""
 
     radii: ListOrGrid | None = None
-    """A list in any order, or a grid. Default: every layer, both sides of each interface, and the
-    near medium [length unit]."""
+    """A list in any order, or a grid. In a film they count from the backing or the mid-plane. Default: every
+    layer, both sides of each interface, and the near medium [length unit]."""
 
 
 class LayerInterface(Part):
@@ -31,7 +32,7 @@ class LayerInterface(Part):
     """Outward. Null where it is infinite [amount unit / length unit squared / time unit]."""
 
 
-class ProfilesAnswer(TimedAnswer):
+class ProfilesAnswer(TimedAnswer, Solved):
     """Concentration over radius and time."""
 
     radii: Numbers
@@ -39,6 +40,8 @@ class ProfilesAnswer(TimedAnswer):
     regions: Annotated[NDArray[np.intp], written_as(list[int])]
     """The layer's index for each radius; the medium's is the number of layers."""
     concentration: Matrix
-    """By time, then radius [concentration unit]."""
+    """By time, then radius, any solid included. Outside, it is that in any bag [concentration unit]."""
+    dissolved: Matrix | None
+    """The part of it that is not solid. Null if no layer has a solubility [concentration unit]."""
     interfaces: list[LayerInterface]
     """One for each layer."""

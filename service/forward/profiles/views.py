@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from service.capsule.shapes import SPHERE
 from service.forward.profiles.schemas import ProfilesAnswer, ProfilesRequest
 from service.operation.formats.labels import shortened, time_label
-from service.operation.formats.palette import RED
+from service.operation.formats.palette import GREY, RED
 from service.operation.formats.table import Columns
 from service.operation.formats.thinning import evenly
 from service.operation.formats.views import Views
@@ -31,18 +32,28 @@ class _Profiles(NamedTuple):
     regions: Any
     # By time, then radius.
     concentration: Floats
+    # NaN on an interface, where the answer gives only the total.
+    dissolved: Floats
 
     def only(self, chosen: Any) -> _Profiles:
-        return _Profiles(self.radii[chosen], self.regions[chosen], self.concentration[:, chosen])
+        return _Profiles(
+            self.radii[chosen], self.regions[chosen], self.concentration[:, chosen], self.dissolved[:, chosen]
+        )
 
 
-def _table(_request: ProfilesRequest, answer: ProfilesAnswer) -> Columns:
+def _position_label(request: ProfilesRequest, answer: ProfilesAnswer) -> str:
+    return f"{(request.shape or SPHERE).position_label()} ({answer['units'].length})"
+
+
+def _table(request: ProfilesRequest, answer: ProfilesAnswer) -> Columns:
     columns: Columns = {
         time_label(answer): answer["times"][:, None],
-        f"radius ({answer['units'].length})": answer["radii"],
+        _position_label(request, answer): answer["radii"],
         "region": answer["regions"],
         f"concentration ({answer['units'].concentration})": answer["concentration"],
     }
+    if answer["dissolved"] is not None:
+        columns[f"dissolved ({answer['units'].concentration})"] = answer["dissolved"]
     return dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True))
 
 
@@ -59,13 +70,21 @@ def _draw(picture: Picture, request: ProfilesRequest, answer: ProfilesAnswer) ->
     widened = bool(np.any(np.diff(faces)[inside] < _THIN * (high - low)))
 
     panel, *details = picture.panels(3.5, 3.3) if widened else picture.panels(4.6)
-    panel.x_axis(f"radius ({answer['units'].length})", low, high)
+    panel.x_axis(_position_label(request, answer), low, high)
     _draw_panel(panel, request, answer, profiles, faces)
     for time, colour in zip(_distinct_texts(times[drawn]), panel.ramp(len(drawn)), strict=True):
         panel.key(time, colour)
     panel.legend_title = time_label(answer)
     if any(layer.mass_transfer is not None for layer in request.layers):
         panel.key("coating", RED, linestyle="none", marker="|", markersize=11, markeredgewidth=5, alpha=0.55)
+    if np.any(profiles.concentration > profiles.dissolved):
+        panel.key("solid, to its front", GREY, linewidth=8, alpha=0.3)
+    if request.shape and request.shape.folds() > 1:
+        whole, middle = (f"{2 * face:.4g} {answer['units'].length}" for face in faces[[-1, 1]])
+        of_middle = f", and its middle layer {middle}" * (len(faces) > 2)
+        picture.notes.append(
+            f"One half of the film is drawn; the other mirrors it. It is {whole} thick in all{of_middle}."
+        )
     for detail in details:
         _draw_widened(detail, request, answer, profiles, faces)
 
@@ -78,10 +97,12 @@ def _with_interfaces(answer: ProfilesAnswer, rows: Any, faces: Floats) -> _Profi
     )
     # One that is on a face only to within rounding must not sort past it.
     radii = np.clip(answer["radii"], faces[regions], np.append(faces[1:], np.inf)[regions])
+    dissolved = answer["concentration"] if answer["dissolved"] is None else answer["dissolved"]
     profiles = _Profiles(
         np.concatenate([faces[1:], radii, faces[1:]]),
         np.concatenate([layers + 1, regions, layers]),
         np.hstack([outer, answer["concentration"][rows], inner]),
+        np.hstack([np.nan * outer, dissolved[rows], np.nan * inner]),
     )
     return profiles.only(np.lexsort((profiles.radii, profiles.regions)))
 
@@ -110,7 +131,7 @@ def _draw_widened(
     first, last = int(np.floor(places[0])), int(np.ceil(places[-1]))
     ticks = first + np.array(evenly(last - first + 1, _MOST_TICKS))
     panel.axes.set_xticks(ticks, _distinct_texts(faces[ticks]))
-    panel.x_axis(f"radius ({answer['units'].length}), with every layer drawn equally wide", first, last)
+    panel.x_axis(f"{_position_label(request, answer)}, with every layer drawn equally wide", first, last)
     _draw_panel(panel, request, answer, capsule._replace(radii=places), np.arange(len(faces), dtype=float))
 
 
@@ -127,14 +148,16 @@ def _draw_panel(
     coatings = faces[1:][[layer.mass_transfer is not None for layer in request.layers]]
     thickness = np.clip(30 / max(len(coatings), 1), 0.1, 5)
     axes.vlines(coatings, 0, 1, colors=RED, alpha=0.55, linewidth=thickness, transform=full_height, zorder=1)
-    names = [*request.layer_names(), "medium"]
+    names = [*request.layer_names(), "in the bag" if request.has_bag() else "medium"]
     for name, (start, width) in zip(names, spans, strict=True):
         # A letter takes about a hundredth of the axis.
         letters = round(100 * width / (right - left))
         if letters >= min(len(name), _FEWEST_LETTERS):
             text = shortened(name, min(letters * 3 // 4, 24)) if len(name) > letters else shortened(name)
             axes.text(start + width / 2, 1.015, text, transform=full_height, ha="center", size=8)
-    for curve, colour in zip(curves, panel.ramp(len(curves)), strict=True):
+    for curve, dissolved, colour in zip(curves, profiles.dissolved, panel.ramp(len(curves)), strict=True):
+        if np.any(solid := curve > dissolved):
+            axes.fill_between(profiles.radii, dissolved, curve, solid.tolist(), color=colour, alpha=0.06, linewidth=0)
         panel.curve(profiles.radii, curve, colour, linewidth=1.5 if len(faces) <= _MANY_LAYERS else 0.8)
 
 

@@ -12,9 +12,10 @@ from service.capsule.grids import (
     times_for,
     to_si,
 )
-from service.capsule.warnings import about_capsule
+from service.capsule.warnings import about_accuracy, about_capsule
 from service.forward.release.schemas import ReleaseAnswer, ReleaseRequest
 from service.forward.release.warnings import about_curve
+from service.forward.solved import solved
 from service.operation.answers import envelope
 from service.operation.budget import answer_cost
 from service.operation.encoding import from_si, infinite_as_null, require_numbers
@@ -34,7 +35,11 @@ def release_answers(
     formulation, si = request.to_si(), request.units.si
     times, seconds = times_for(request, si, formulation) if times is None else (times, to_si(times, si.time))
     result = solver.release(formulation, seconds, milestones=request.milestones)
-    warnings = [*about_capsule(request, formulation, seconds), *about_curve(result, seconds)]
+    warnings = [
+        *about_capsule(request, formulation, seconds),
+        *about_curve(result, seconds),
+        *about_accuracy(result.error_estimate),
+    ]
 
     def rows(values: Floats, factor: float = 1.0) -> Floats:
         return from_si(values, factor).reshape(len(digests), -1)
@@ -42,6 +47,8 @@ def release_answers(
     amount, rate = rows(result.released_amount, si.amount), rows(result.release_rate, si.release_rate)
     fraction, of_final = rows(result.released_fraction), rows(result.fraction_of_final)
     liquid = None if result.medium_concentration is None else rows(result.medium_concentration, si.concentration)
+    recovered = None if result.recovered_fraction is None else rows(result.recovered_fraction)
+    errors = [math.nan] * len(digests) if result.error_estimate is None else np.ravel(result.error_estimate).tolist()
     require_numbers([amount, liquid])
     bounded_rates = not anywhere(np.isinf(rate))
     by_member = zip(
@@ -58,6 +65,7 @@ def release_answers(
             "initial_load": initial_load,
             "released_amount": amount[member],
             "released_fraction": fraction[member] if initial_load else None,
+            "recovered_fraction": recovered[member] if recovered is not None and initial_load else None,
             "fraction_of_final": None if math.isnan(first_of_final) else of_final[member],
             "release_rate": rate[member] if bounded_rates else infinite_as_null(rate[member]),
             "final_released_fraction": final_fraction if math.isfinite(final_fraction) else None,
@@ -66,6 +74,7 @@ def release_answers(
                 {"fraction": milestone, "time": None if time == math.inf else time}
                 for milestone, time in zip(request.milestones, reached, strict=True)
             ],
+            **solved(None if math.isnan(errors[member]) else errors[member]),
         }
         for member, (initial_load, first_of_final, final_fraction, reached) in enumerate(by_member)
     ]
@@ -75,5 +84,5 @@ def release_cost(request: ReleaseRequest) -> tuple[float, float]:
     """What one call costs, and what each formulation like this one adds."""
     milestones, count = len(request.milestones), count_of(request.times)
     work = Work.of(request, request.times, searching=milestones > 0)
-    each = work.solving(count, 2) + answer_cost(VALUES_PER_TIME * count, "/times")
+    each = work.solving(count, 2) + answer_cost((VALUES_PER_TIME + request.has_bag()) * count, "/times")
     return 2 * work.overhead(), each + (work.searching(milestones) if milestones else 0)

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from service.capsule.formulation import Formulation
 from service.capsule.grids import Timed, TimedAnswer
+from service.forward.solved import Solved
 from service.operation import quotas
 from service.operation.answers import Numbers, NumbersOrNulls, Part
 from service.operation.schema import Fraction, up_to
@@ -29,7 +30,7 @@ class Milestone(Part):
     """Null if never [time unit]."""
 
 
-class ReleaseAnswer(TimedAnswer):
+class ReleaseAnswer(TimedAnswer, Solved):
     """Release over time, per particle."""
 
     initial_load: float
@@ -37,7 +38,9 @@ class ReleaseAnswer(TimedAnswer):
     released_amount: Numbers
     """Net, out through the surface; negative when absorbing [amount unit]."""
     released_fraction: Numbers | None
-    """Of the load. Null for a capsule that starts empty."""
+    """Of the load, what has left the particles. Null for a capsule that starts empty."""
+    recovered_fraction: Numbers | None
+    """Of the load, what has crossed a dialysis bag: what a laboratory measures. Null with no bag, or no load."""
     fraction_of_final: Numbers | None
     """Of the amount at infinite time: the uptake curve when absorbing. Null if that is 0 or infinite."""
     release_rate: NumbersOrNulls
@@ -45,6 +48,6 @@ class ReleaseAnswer(TimedAnswer):
     final_released_fraction: float | None
     """At infinite time. Null for a capsule that starts empty, or whose uptake never ends."""
     medium_concentration: Numbers | None
-    """In a stirred vessel, else null [concentration unit]."""
+    """In a stirred vessel, outside any bag; else null [concentration unit]."""
     milestones: list[Milestone]
     """One for each that was asked."""

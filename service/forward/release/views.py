@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from service.forward.release.schemas import ReleaseAnswer, ReleaseRequest
 from service.operation.formats.labels import percent, time_label
-from service.operation.formats.palette import BLACK, BLUE, GREY, ORANGE
+from service.operation.formats.palette import BLACK, BLUE, GREY, ORANGE, RED
 from service.operation.formats.table import Columns
 from service.operation.formats.views import Views
 
@@ -29,6 +29,8 @@ def _table(_request: ReleaseRequest, answer: ReleaseAnswer) -> Columns:
     }
     if answer["medium_concentration"] is not None:
         table[f"medium concentration ({answer['units'].concentration})"] = answer["medium_concentration"]
+    if answer["recovered_fraction"] is not None:
+        table["recovered fraction"] = answer["recovered_fraction"]
     return table
 
 
@@ -42,7 +44,11 @@ def _draw(picture: Picture, _request: ReleaseRequest, answer: ReleaseAnswer) -> 
     else:
         curve = answer["released_amount"]
         panel.y_axis(f"released amount ({answer['units'].amount})", curve)
-    panel.curve(answer["times"], curve, BLUE)
+    if (recovered := answer["recovered_fraction"]) is None:
+        panel.curve(answer["times"], curve, BLUE)
+    else:
+        panel.curve(answer["times"], curve, BLUE, "out of the particles")
+        panel.curve(answer["times"], recovered, RED, "across the bag")
     if unseen := _mark_milestones(panel, answer):
         picture.notes.append(f"Milestones not marked: {'; '.join(unseen)}.")
     if (final := answer["final_released_fraction"]) is not None and abs(final - 1) > 1e-6:

@@ -17,7 +17,10 @@ def about_curve(result: solver.Release, times: Floats) -> Iterator[Caution]:
             "/medium/initial_concentration",
             endless,
         )
-    progress = result.fraction_of_final
+    yield from about_progress(result.fraction_of_final, times)
+
+
+def about_progress(progress: Floats, times: Floats) -> Iterator[Caution]:
     if times.shape[-1] > 2 and anywhere(early := np.abs(progress).max(axis=-1) < 1e-3):
         yield Caution(
             "times_miss_the_release",

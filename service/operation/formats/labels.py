@@ -25,8 +25,8 @@ def time_label(answer: Envelope) -> str:
 
 def fraction_label(answer: Envelope) -> str:
     """What a fit, a design or a spread calls `released_fraction`."""
-    uptake = any(warning.code == "uptake_curve" for warning in answer["warnings"])
-    return "fraction of final uptake" if uptake else "released fraction"
+    labels = {"uptake_curve": "fraction of final uptake", "recovered_curve": "recovered fraction"}
+    return next((labels[warning.code] for warning in answer["warnings"] if warning.code in labels), "released fraction")
 
 
 def percent(fraction: float) -> str:

@@ -20,12 +20,24 @@ class Term(NamedTuple):
     points: Indices
     # Which of those places each of its `points` is at.
     outputs: Indices
+    # A cheaper model, for a search.
+    rough: Model | None
 
 
-def objective_of(terms: Sequence[Term], space: Space, measured: Measured) -> Objective:
-    if len(terms) == 1:
+def objective_of(terms: Sequence[Term], space: Space, measured: Measured, accuracy: float) -> Objective:
+    """`accuracy` is that of the least accurate model."""
+
+    def joined(terms: Sequence[Term]) -> Objective:
+        if len(terms) > 1:
+            return _Joint(terms, space, measured)
         return Objective(terms[0].model, space, measured.values, measured.weights, terms[0].outputs)
-    return _Joint(terms, space, measured)
+
+    objective = joined(terms)
+    if any(term.rough for term in terms):
+        objective.rough = joined([term._replace(model=term.rough or term.model) for term in terms])
+    for each in (objective, objective.rough):
+        each.trust_to(accuracy)
+    return objective
 
 
 class _Joint(Objective):

@@ -18,7 +18,6 @@ _MOST_ROUNDS, _MOST_LOOKS, _MOST_STEPS = 60, 6, 30
 _COVER = 64
 # With more, the search past an edge leaves other groups' own axes to the descent.
 _FEW_AXES = 6
-# Of the distance to the limit.
 _ACCURACY = 1e-4
 # Of the allowance: a point must be this much lower to count as below a level.
 _CLEARLY = 2e-3
@@ -54,15 +53,19 @@ _Trace = Generator[Floats, Point, Point | None]
 class Profiles:
     """The limits around one optimum. Every point that any trace finds is evidence for all the others."""
 
-    def __init__(self, objective: Objective, minima: Sequence[Point]) -> None:
+    def __init__(self, objective: Objective, minima: Sequence[Point], *, is_scout: bool = False) -> None:
         self._objective, self._space, self._best = objective, objective.space, minima[0]
-        self._known = list(minima)
+        self._known, self._is_scout, self._scout = list(minima), is_scout, None
+        if objective.rough is not objective:
+            self._scout = Profiles(objective.rough_through(self._best.coordinates), minima, is_scout=True)
 
     def limits(self, sides: Sequence[Side], *, thorough: bool = True) -> list[Point | None]:
         """The point at each limit; None where the profile stays below its level as far as values are valid.
 
         Unless `thorough`, only the valleys that are already known are searched.
         """
+        if self._scout and sides and self._objective.can_scout(min(side.allowance for side in sides)):
+            return self._confirmed(self._scout, sides, thorough)
         edges: dict[int, Point | None] = {}
         open_ = list(range(len(sides)))
         for _ in range(_MOST_LOOKS):
@@ -80,6 +83,35 @@ class Profiles:
     def extremes(self, sides: Sequence[Side]) -> Floats:
         """For each side, the farthest point that is known to be within its level."""
         return np.array([self._outermost(side, 1 + _CLEARLY).coordinates for side in sides])
+
+    def _confirmed(self, scout: "Profiles", sides: Sequence[Side], thorough: bool) -> list[Point | None]:
+        """The rough model does the searching. Where the true one disagrees with what it found, that is traced on."""
+        scouted = scout.limits(sides, thorough=thorough)
+        ends = [edge or scout._outermost(side) for side, edge in zip(sides, scouted, strict=True)]
+        places = np.array([point.coordinates for point in (*ends, min(scout._known, key=squares_of))])
+        *points, lowest = map(Point, self._objective.squares(places).tolist(), places)
+        self._learn([*points, lowest], min(side.allowance for side in sides))
+        edges, doubtful = dict[int, Point | None](), dict[int, Side]()
+        for index, (side, edge, point) in enumerate(zip(sides, scouted, points, strict=True)):
+            rise = self._rise(side, point)
+            if abs(rise - scout._rise(side, ends[index])) < self._accuracy(side) * 3 or (not edge and rise < 1):
+                edges[index] = edge and point
+            else:
+                doubtful[index] = side._replace(step=(point.coordinates - self._best.coordinates) / max(rise, 0.5))
+        for (index, side), edge in zip(doubtful.items(), self._traced(list(doubtful.values())), strict=True):
+            edges[index] = None if not edge or self._is_artefact(side, edge) else edge
+        return [edges[index] for index in range(len(sides))]
+
+    def _accuracy(self, side: Side) -> float:
+        """Of the distance to a limit. It is no use to ask for more than the model has."""
+        return max(_ACCURACY, min(0.01, 100 * math.sqrt(self._objective.noise / side.allowance)))
+
+    def _learn(self, points: list[Point], allowance: float) -> None:
+        lowest = min(points, key=squares_of)
+        # A scout's sums may be low by its own error, so it only takes note.
+        if not self._is_scout and lowest.squares < self._best.squares - 1e-3 * allowance - 1e5 * self._objective.noise:
+            raise BetterOptimum(lowest)
+        self._known += points
 
     def _outermost(self, side: Side, share: float = 1.0) -> Point:
         level = self._best.squares + share * side.allowance
@@ -132,7 +164,7 @@ class Profiles:
             starts = np.clip([ahead, other], space.low, space.high)
             starts[:, side.axis] = side.sign * there
             point = yield starts
-            if abs(self._rise(side, point) - 1) < _ACCURACY:
+            if abs(self._rise(side, point) - 1) < self._accuracy(side):
                 return point
             if self._rise(side, point) > 1:
                 outside, insides_in_a_row = point, 0
@@ -204,9 +236,7 @@ class Profiles:
         if onwards:
             effort = Effort(_MOST_STEPS, least, amount=1e-4 * least, aim=self._best.squares + most)
         points = descend(self._objective, starts, low, high, effort)
-        if (lowest := min(points, key=squares_of)).squares < self._best.squares - 1e-3 * least:
-            raise BetterOptimum(lowest)
-        self._known += points
+        self._learn(points, least)
         return points
 
     def _is_artefact(self, side: Side, edge: Point) -> bool:

@@ -1,5 +1,6 @@
 """A sum of squares as a function of the coordinates of a search."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from solver.analysis.space import Model, Space, slopes
 from solver.arrays import Floats, Mask, blocks
 
 _NUDGE = 1e-6
+_ROUGH_ERROR = 1e-4
 # Numbers in any one array of a search.
 AT_ONCE = 1_000_000
 # A sum of squares must fall by this share to count as better.
@@ -36,6 +38,8 @@ class Objective:
     Attributes:
         outputs: which output each point is compared with. By default, each has its own.
         floor: the sum of squares about those means, which no model can lower.
+        noise: the model's own error: no fit is better than this, and none counts as better by less.
+        rough: the same with a cheaper model, for a search; or else itself.
     """
 
     def __init__(
@@ -48,8 +52,22 @@ class Objective:
         self.measured = np.bincount(self.outputs, self._shares**2 * measured)
         self.floor = float(np.sum((weights * (measured - self.measured[self.outputs])) ** 2))
         self.total_weight = float(weights @ weights)
-        # The solver's own rounding: no fit is better than this, and none counts as better by less.
-        self.noise = 1e-24 * self.total_weight
+        self.noise, self.rough = 1e-24 * self.total_weight, self
+
+    def trust_to(self, accuracy: float) -> None:
+        """For a model that is right only to this, rather than to 1e-9."""
+        self.noise = 1e-6 * accuracy**2 * self.total_weight
+
+    def can_scout(self, allowance: float) -> bool:
+        """Not for data so exact that the rough model's errors would hide a valley; unless the true one's would too."""
+        return allowance > _ROUGH_ERROR**2 * self.total_weight or self.noise > 1e-20 * self.total_weight
+
+    def rough_through(self, point: Floats) -> "Objective":
+        """`rough`, shifted to agree with this at `point`."""
+        shifted, values = copy(self.rough), self.space.values(point[None])
+        shifted.measured = self.measured - np.nan_to_num(self.model(values) - self.rough.model(values))[0]
+        shifted.rough = shifted
+        return shifted
 
     def residuals(self, points: Floats) -> Floats:
         return (self.model(self.space.values(points)) - self.measured) * self.weights

@@ -10,7 +10,7 @@ from solver.analysis.fitting.objective import Objective, Point
 from solver.analysis.space import NoCurve
 from solver.arrays import Floats
 
-_MOST_STEPS = 60
+_MOST_STEPS, _STEPS_FROM_ROUGH = 60, 15
 _MOST_ESCAPES = 5
 _SCREENING_STEPS = 20
 
@@ -20,8 +20,14 @@ def local_minima(objective: Objective, guess: Floats) -> list[Point]:
 
     The caller's `guess` counts only if it leads somewhere better, so the answer does not depend on it.
     """
-    space = objective.space
-    found = screened(objective)
+    if (rough := objective.rough) is not objective:
+        # If the rough model ranks near rivals wrongly, the profiles will come upon the better one.
+        points = np.array([point.coordinates for point in local_minima(rough, guess)])
+        return [
+            polished(objective, points[0], _STEPS_FROM_ROUGH),
+            *map(Point, objective.squares(points).tolist(), points),
+        ]
+    space, found = objective.space, screened(objective)
     guessed = Point(float(objective.squares(guess[None])[0]), guess)
     if not found and np.isinf(guessed.squares):
         raise NoCurve("/parameters", "No values within these bounds make a capsule with a release curve.")
@@ -72,7 +78,7 @@ def _roughly(objective: Objective, starts: Floats) -> list[Point]:
     return descend(objective, starts, objective.space.low, objective.space.high, effort)
 
 
-def polished(objective: Objective, start: Floats) -> Point:
+def polished(objective: Objective, start: Floats, steps: int = _MOST_STEPS) -> Point:
     """The local minimum, to rounding."""
     space = objective.space
     # SciPy sizes its first step by the distance from the origin, so the origin is put near the start.
@@ -92,6 +98,7 @@ def polished(objective: Objective, start: Floats) -> Point:
     def jacobian(offset: Floats) -> Floats:
         return linearised(offset.tobytes())[1]
 
+    ripple = (objective.noise / objective.total_weight) ** 0.5
     low, high = space.low - origin, space.high - origin
     # On a plateau the optimiser divides by a zero gradient, and then stops by itself.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -101,10 +108,11 @@ def polished(objective: Objective, start: Floats) -> Point:
             jac=jacobian,
             bounds=(low, high),
             method="dogbox",
-            ftol=1e-12,
-            xtol=1e-10,
+            # On a mesh, slopes have ripples that would keep it busy.
+            ftol=ripple,
+            xtol=100 * ripple,
             gtol=1e-15,
-            max_nfev=_MOST_STEPS,
+            max_nfev=steps,
         )
     point = np.where(found.active_mask < 0, -np.inf, np.where(found.active_mask > 0, np.inf, origin + found.x))
     squares = np.inf if np.array_equal(found.fun, no_capsule) else 2 * float(found.cost) + objective.floor
@@ -115,8 +123,9 @@ def escaped(objective: Objective, best: Point) -> Point:
     """Looks along whole axes from `best`: on a plateau there is no gradient to follow."""
     for _ in range(_MOST_ESCAPES + objective.space.groups.max() + 1):
         points = objective.space.lines(best.coordinates, range(len(objective.space)))
-        squares = objective.squares(points)
-        if not objective.improves(squares.min(), best.squares):
+        squares = objective.rough.squares(points)
+        lowest = squares.min() if objective.rough is objective else objective.squares(points[[squares.argmin()]])[0]
+        if not objective.improves(lowest, best.squares):
             break
         best = polished(objective, points[squares.argmin()])
     return best

@@ -221,7 +221,6 @@ def test_each_empirical_model_finds_its_own_constants(client, name, curve, const
         (asking(noisy(), "/sizes/geometric_sd"), "/parameters/0/path", "nothing inside 'sizes'"),
         (asking(noisy(), D, D), "/parameters/1/path", "twice"),
         (asking(noisy(), {"path": D, "min": 2, "max": 1}), "/parameters/0", "min below max"),
-        (asking(noisy(), "/polymer_degradation_rate", base=PAPER), "/polymer_degradation_rate", "sink or a stirred"),
         (
             asking(noisy(), D, base=changed(SPHERE, layers__0__initial_concentration=0)),
             "/parameters",

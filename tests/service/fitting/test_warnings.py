@@ -55,7 +55,7 @@ def test_advice_is_never_what_is_done_or_cannot_help(client):
 def test_advice_that_is_too_costly_to_try_does_not_cost_the_answer():
     request = BEAD | {"parameters": [D], "observations": [observed(noisy(bead(burst=0.2)))]}
     request["sizes"] = {"kind": "lognormal", "median_diameter": 50, "geometric_sd": 1.3}
-    assert "too costly to try" in said(Client(work_budget=0.8).answer("/v1/fit", request), "poor_fit")
+    assert "too costly to try" in said(Client(work_budget=0.2).answer("/v1/fit", request), "poor_fit")
 
 
 def test_two_formulations_in_one_fit(client):

@@ -50,8 +50,10 @@ def test_nulls_stand_only_where_there_is_no_number(client):
     answer = client.answer("/v1/release", changed(absorbing, layers__1__mass_transfer=None))
     assert [name for name, value in answer.items() if value is None] == [
         "released_fraction",
+        "recovered_fraction",
         "final_released_fraction",
         "medium_concentration",
+        "error_estimate",
     ]
     assert answer["release_rate"][0] is None
     assert answer["release_rate"][1] < 0
@@ -63,7 +65,8 @@ def test_nulls_stand_only_where_there_is_no_number(client):
 
 @pytest.mark.parametrize(("kind", "unit"), [(kind, unit) for kind, units in UNITS.items() for unit in units])
 def test_the_choice_of_units_changes_nothing(client, kind, unit):
-    base = client.answer("/v1/release", VIAL)
+    vial = VIAL | {"shape": {"kind": "film", "open_faces": 1, "area": 1e-4}} if kind == "area" else VIAL
+    base = client.answer("/v1/release", vial)
     factor = UNITS[kind][base["units"][kind]] / UNITS[kind][unit]
     paths = {
         "length": {"layers__0__outer_radius": 1.5, "layers__1__thickness": 0.2},
@@ -73,8 +76,9 @@ def test_the_choice_of_units_changes_nothing(client, kind, unit):
         "rate": {"layers__0__decay_rate": 1e-5},
         "volume": {"medium__volume": 1e-6, "medium__particles_volume": 2e-8, "medium__sampling__volume": 5e-7},
         "concentration": {"layers__0__initial_concentration": 1},
+        "area": {"shape__area": 1e-4},
     }[kind]
-    request = changed(VIAL, **{path: value * factor for path, value in paths.items()}, **{f"units__{kind}": unit})
+    request = changed(vial, **{path: value * factor for path, value in paths.items()}, **{f"units__{kind}": unit})
     answer = client.answer("/v1/release", request)
     size, base_size = AnswerUnits(**answer["units"]).si, AnswerUnits(**base["units"]).si
     assert_allclose(answer["released_fraction"], base["released_fraction"], rtol=1e-11)

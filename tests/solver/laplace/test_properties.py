@@ -8,9 +8,22 @@ from numpy.testing import assert_allclose
 
 import solver
 from tests.cases import PAPER, changed
-from verification.random_cases import capsule_of, random_case, random_experiment
+from verification import random_cases
+from verification.random_cases import capsule_of, reshaped
 
-SEEDS = range(25)
+# Past these, a case may be a film or a cylinder, and its vessel may hold a bag.
+SPHERES = 25
+SEEDS = range(70)
+
+
+def random_case(seed):
+    case = random_cases.random_case(seed)
+    return case if seed < SPHERES else reshaped(case, seed)
+
+
+def random_experiment(seed):
+    case = random_cases.random_experiment(seed)
+    return case if seed < SPHERES else reshaped(case, seed)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -41,7 +54,8 @@ def test_splitting_a_layer_changes_nothing(seed):
     case = random_case(seed)
     whole, layers = capsule_of(case), []
     for layer in whole.layers:
-        if layer.initial_profile is None:
+        # The outer part of a free film's middle layer would lie on both its sides.
+        if layer.initial_profile is None and (layers or whole.shape.folds() == 1):
             layers.append(replace(layer, thickness=0.3 * layer.thickness, partition=1.0, mass_transfer=np.inf))
             layer = replace(layer, thickness=0.7 * layer.thickness)
         layers.append(layer)
@@ -71,7 +85,7 @@ def test_the_final_value_is_where_the_curve_ends(seed):
     assert result.final_released_fraction == pytest.approx(result.released_fraction[0], rel=1e-11, abs=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [*range(10), *range(SPHERES, 40)])
 def test_the_rate_is_the_slope_of_the_amount(seed):
     case = random_experiment(seed)
     times = 0.9 * np.array(case["times"])
@@ -140,7 +154,7 @@ def test_a_capsule_at_equilibrium_stays_put():
     assert np.isnan(result.fraction_of_final).all()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(150))
 def test_nothing_overflows_at_the_ends_of_the_accepted_ranges(seed):
     pick = np.random.default_rng(seed).choice
 
@@ -161,6 +175,10 @@ def test_nothing_overflows_at_the_ends_of_the_accepted_ranges(seed):
         solver.Unstirred(diffusivity=pick([1e-30, 1e3]), decay_rate=pick([0, 1e-40, 1e20]), **start),
     ][seed % 3]
     capsule, times = solver.Capsule(layers=[layer(), layer()], medium=medium), [1e-18, 1, 1e24]
+    if seed >= 60:
+        shapes = solver.Film(open_faces=2, area=pick([1e-24, 1e6])), solver.Cylinder(length=pick([1e-12, 1e9]))
+        bag = solver.Bag(volume=pick([1e-40, 1e30]), rate=pick([1e-40, 1e20]))
+        capsule = replace(capsule, shape=pick(shapes), medium=replace(medium, bag=bag) if seed % 6 == 1 else medium)
     release, masses = solver.release(capsule, times, milestones=[1e-6, 0.5, 1]), solver.masses(capsule, times)
     profiles = solver.profiles(capsule, times, solver.automatic_radii(capsule, until=1e24))
     for values in (release.released_amount, release.release_rate, profiles.concentration, profiles.flux):

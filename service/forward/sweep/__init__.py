@@ -1,0 +1,1 @@
+"""One formulation with lists of values: many curves for the cost of one request."""

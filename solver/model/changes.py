@@ -1,0 +1,58 @@
+"""Numbers of a layer that take another value from some time on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Literal
+
+from solver.arrays import Number, choose
+from solver.model import ranges
+from solver.model.layers import Layer
+from solver.model.ranges import forbid
+
+Changeable = Literal["diffusivity", "mass_transfer", "partition", "solubility", "decay_rate"]
+_RANGES = {
+    "diffusivity": ranges.DIFFUSIVITY,
+    "mass_transfer": ranges.MASS_TRANSFER,
+    "partition": ranges.PARTITION,
+    "solubility": ranges.SOLUBILITY,
+    "decay_rate": ranges.RATE,
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Change:
+    """From `time` [s] on, the field `name` of the layer at the index `layer` is `value`, in SI.
+
+    Degradation still multiplies it, counted from time 0.
+    """
+
+    time: Number
+    layer: int
+    name: Changeable
+    value: Number
+
+
+def check_changes(changes: Sequence[Change], layers: int) -> None:
+    for index, change in enumerate(changes):
+        path = f"/changes/{index}"
+        forbid(change.layer not in range(layers), f"{path}/path", f"Count the layers from 0 to {layers - 1}.")
+        forbid(change.name not in _RANGES, f"{path}/path", f"Only these can change: {', '.join(_RANGES)}.")
+        ranges.TIME.check(f"{path}/time", change.time)
+        _RANGES[change.name].check(f"{path}/value", change.value)
+    for (_, first), (index, second) in combinations(enumerate(changes), 2):
+        if (first.layer, first.name) == (second.layer, second.name):
+            detail = "An earlier item changes the same number at the same time. Keep one."
+            forbid(first.time == second.time, f"/changes/{index}/time", detail)
+
+
+def layers_at(time: Number, layers: Sequence[Layer], changes: Sequence[Change]) -> list[Layer]:
+    """As they are from `time` on. In a batch, the changes may come in a different order for each member."""
+    result, since = list(layers), dict[tuple[int, str], Number]()
+    for change in changes:
+        layer, latest = result[change.layer], since.get((change.layer, change.name), 0.0)
+        holds = (latest <= change.time) & (change.time <= time)
+        since[change.layer, change.name] = choose(holds, change.time, latest)
+        value = choose(holds, change.value, getattr(layer, change.name))
+        result[change.layer] = replace(layer, **{change.name: value})  # type: ignore[arg-type]
+    return result

@@ -1,0 +1,1 @@
+"""What surrounds the capsule. The rest of the solver knows only the interface in `medium`."""

@@ -1,0 +1,133 @@
+"""What the solver asks of a medium."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from solver.arrays import Complexes, Floats, Number, anywhere
+from solver.model import ranges
+from solver.model.shapes.shape import Shape
+from solver.model.shell import Shell
+
+# Times this close, relatively, are one time: a grid and a typed list may round it differently.
+SAME_TIME = 1e-14
+
+
+class Site(NamedTuple):
+    """What a medium needs to know of the particles in it."""
+
+    shape: Shape
+    radius: Number
+    mean_volume: Number
+    # The concentration around them at time 0, any burst included.
+    start: Number
+    # That of the liquid that is sampled, which differs if a bag holds the burst back.
+    bulk: Number
+
+
+class Liquid(NamedTuple):
+    """A stirred compartment, per particle."""
+
+    volume: Number
+    start: Number
+    # Of the barrier between it and the one inside it [m3/s].
+    conductance: Number = math.inf
+
+
+class Withdrawals(NamedTuple):
+    times: Floats
+    # The share of the liquid that each replaces.
+    share: Number
+
+
+NO_WITHDRAWALS = Withdrawals(np.empty(0), 0.0)
+
+
+def fading(start: Number, q: Complexes) -> Complexes | float:
+    """The transform of a concentration left to itself: most often there is none."""
+    return start / q if anywhere(start != 0) else 0.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Medium(ABC):
+    """Base of the media. `initial_concentration` is in kg/m3 or mol/m3.
+
+    Its methods are what the solver asks of a medium, and are no part of the public interface.
+    The defaults describe a liquid with one concentration throughout. Q is r^m x outward flux.
+    """
+
+    initial_concentration: Number = 0.0
+
+    # Whether particles of all sizes feed one liquid, rather than each its own surroundings.
+    shared: ClassVar[bool] = False
+
+    def check(self, capsule_radius: Number) -> None:
+        ranges.CONCENTRATION.check("/medium/initial_concentration", self.initial_concentration)
+
+    @abstractmethod
+    def closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
+        """c_0 and Z, such that the concentration just outside the capsule is c_0 + Z Q."""
+
+    @abstractmethod
+    def amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> Complexes | None:
+        """The transform of the amount in the medium, per particle; None if that is infinite."""
+
+    @abstractmethod
+    def initial_amount(self, site: Site) -> Number:
+        """That amount at time 0."""
+
+    def concentration(self, s: Complexes, site: Site, surface: Complexes, distance: Floats) -> Complexes:
+        """The transform of the concentration at `distance` outside the capsule."""
+        return surface * np.ones_like(distance)
+
+    def is_timeless(self) -> bool:
+        """Whether it has no pace of its own, so that a capsule may run on any clock in it."""
+        return True
+
+    def liquids(self, site: Site) -> list[Liquid]:
+        """Its finite compartments, from the particles outwards. The last is the one that is sampled."""
+        return []
+
+    def still_shell(self, site: Site) -> Shell | None:
+        """The part of it through which drug must diffuse. It may be infinitely thick."""
+        return None
+
+    def liquid_volume(self, site: Site) -> Number:
+        return sum(liquid.volume for liquid in self.liquids(site)) if self.shared else math.inf
+
+    def with_burst(self, site: Site, amount: Number) -> Site:
+        """A burst mixes at once into the nearest liquid; with none, it is gone."""
+        if not (liquids := self.liquids(site)):
+            return site
+        start = site.start + amount / liquids[0].volume
+        return site._replace(start=start, bulk=site.bulk if len(liquids) > 1 else start)
+
+    def after_unit_step(self, site: Site) -> Site:
+        """With drug only in the liquid that is sampled."""
+        return site._replace(start=float(len(self.liquids(site)) == 1), bulk=1.0)
+
+    def readings(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> list[Complexes]:
+        """s F(s) of what has crossed into each further liquid, and then of the sampled concentration."""
+        return [s * surface]
+
+    def effusivity(self) -> Number:
+        """sqrt(D): how readily the medium takes up drug in the first instant."""
+        return math.inf
+
+    def settling_time(self, site: Site, capacity: Number) -> Number:
+        """What the medium may add to the time that a capsule of this capacity takes to settle."""
+        return 0.0
+
+    def reach(self, site: Site, time: float) -> float:
+        """How far past the capsule a profile up to `time` is worth showing."""
+        return float(site.radius) / 4
+
+    def room(self) -> Number | None:
+        """The radius past which a particle is in a sink instead, if there is one."""
+        return None
+
+    def withdrawals(self) -> Withdrawals:
+        return NO_WITHDRAWALS

@@ -1,0 +1,99 @@
+"""A still medium."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Complexes, Floats, Number, column, larger
+from solver.model import ranges
+from solver.model.circuit import attenuation, shifted
+from solver.model.media.medium import Medium, Site, fading
+from solver.model.ranges import forbid
+from solver.model.shell import Shell
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Unstirred(Medium):
+    """A still medium of `diffusivity` [m2/s], which clears the drug at `decay_rate` [1/s].
+
+    It is semi-infinite, or held at its initial concentration at `outer_radius` [m] from
+    the centre of a particle, whatever its size.
+    """
+
+    diffusivity: Number
+    decay_rate: Number = 0.0
+    outer_radius: Number | None = None
+
+    def check(self, capsule_radius: Number) -> None:
+        super().check(capsule_radius)
+        ranges.DIFFUSIVITY.check("/medium/diffusivity", self.diffusivity)
+        ranges.RATE.check("/medium/decay_rate", self.decay_rate)
+        if self.outer_radius is not None:
+            ranges.LENGTH.check("/medium/outer_radius", self.outer_radius)
+            forbid(
+                self.outer_radius <= capsule_radius * (1 + 1e-12),
+                "/medium/outer_radius",
+                "This is measured from the capsule's centre, so it must exceed the capsule's radius. With sizes, "
+                "that is the largest class's, or a log-normal distribution's 99th percentile by volume.",
+            )
+
+    def is_timeless(self) -> bool:
+        return False
+
+    def still_shell(self, site: Site) -> Shell:
+        thickness: Number = math.inf
+        if self.outer_radius is not None:
+            # The far tail of a log-normal distribution passes any radius. Such particles are in a sink.
+            thickness = larger(column(self.outer_radius) - site.radius, 1e-15 * site.radius)
+        return Shell(site.radius, thickness, column(self.diffusivity), column(self.decay_rate), site.start)
+
+    def closure(self, s: Complexes, site: Site) -> tuple[Any, Any]:
+        if self.outer_radius is None:
+            q = shifted(s, column(self.decay_rate))
+            return fading(site.start, q), 1 / site.shape.still_admittance(site.radius, column(self.diffusivity), q)
+        parts = site.shape.circuit(self.still_shell(site), s)
+        impedance = 1 / (parts.conductance + parts.inner_admittance)
+        return (parts.conductance * impedance) * (site.start / s) + parts.inner_source * impedance, impedance
+
+    def amount(self, s: Complexes, site: Site, surface: Complexes, outflow: Complexes) -> Complexes | None:
+        if self.outer_radius is None:
+            return None if site.start else outflow / (s + self.decay_rate)
+        liquid = self.still_shell(site)
+        return site.shape.mass(liquid, site.shape.circuit(liquid, s), s, surface, site.start / s)
+
+    def initial_amount(self, site: Site) -> Number:
+        if self.outer_radius is None:
+            return math.inf if site.start else 0.0
+        return site.shape.initial_mass(self.still_shell(site))
+
+    def concentration(self, s: Complexes, site: Site, surface: Complexes, distance: Floats) -> Complexes:
+        if self.outer_radius is not None:
+            liquid = self.still_shell(site)
+            return site.shape.interior(liquid, s, surface, site.start / s, np.minimum(distance, liquid.thickness))
+        q = s + self.decay_rate
+        far, root = site.start / q, np.sqrt(q / self.diffusivity)
+        reaching, _ = attenuation(root * distance)
+        return far + (surface - far) * (site.shape.spreading(root, site.radius, distance) * reaching)
+
+    def effusivity(self) -> Number:
+        return column(self.diffusivity**0.5)
+
+    def settling_time(self, site: Site, capacity: Number) -> Number:
+        extent = site.radius
+        if self.outer_radius is not None:
+            extent = extent + self.still_shell(site).thickness
+        diffusion = site.shape.squared_reach(site.radius, capacity, extent) / column(self.diffusivity)
+        # Clearance slows nothing down, unless there is drug in the medium for it to remove.
+        clears = (self.decay_rate > 0) & (self.initial_concentration > 0)
+        return diffusion + column(clears / (self.decay_rate + 1e-100))
+
+    def room(self) -> Number | None:
+        return self.outer_radius
+
+    def reach(self, site: Site, time: float) -> float:
+        radius = float(site.radius)
+        if self.outer_radius is not None:
+            return float(self.outer_radius) - radius
+        return min(max(4 * math.sqrt(self.diffusivity * time), radius / 4), 4 * radius)

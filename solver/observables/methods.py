@@ -1,0 +1,74 @@
+"""Which method solves a capsule: the exact one, wherever it applies."""
+
+from enum import Enum
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import anywhere, larger
+from solver.laplace import Exact
+from solver.model.capsule import Capsule, Formulation
+from solver.model.maximum_principle import affinities, richest
+from solver.model.method import Method
+from solver.model.stack import rough_stack, stack_of
+from solver.stepped import Stepped
+
+# Units may round a load that equals the solubility to just above it.
+_ROUNDING = 1 + 1e-12
+
+
+class Care(Enum):
+    """How accurately a capsule is solved. Each value is the fineness of a mesh."""
+
+    # A mesh is refined until its error is known to be small.
+    ASSURED = None
+    # One mesh, so that a result is continuous in the numbers. The exact method is as ever.
+    SMOOTH = 1.0
+    # For a grid, or to compare with.
+    COARSE = 0.5
+    # For a search: to about 1e-4 by the exact method, and a few 1e-3 on a mesh.
+    ROUGH = 0.25
+
+
+def method_for(capsule: Capsule, care: Care = Care.ASSURED, *, on_mesh: bool | None = None) -> Method:
+    """Give `on_mesh` if it is known."""
+    stack = stack_of(capsule)
+    if anywhere(needs_mesh(capsule)) if on_mesh is None else on_mesh:
+        return Stepped(capsule, stack, care.value)
+    if care is Care.ROUGH and isinstance(capsule, Formulation) and capsule.sizes:
+        stack = rough_stack(capsule, stack, capsule.sizes.class_count(rough=True))
+    return Exact(stack, care is Care.ROUGH)
+
+
+def needs_mesh(capsule: Capsule) -> Any:
+    """A bool, or one for each batch member."""
+    needs = _is_never_linear(capsule)
+    if np.all(needs) if isinstance(needs, np.ndarray) else needs:
+        return needs
+    if not capsule.has_solubility():
+        return needs
+    stack = stack_of(capsule)
+    most, might = richest(stack), np.zeros((1, 1, 1), bool)
+    needs = np.reshape(needs, (-1, 1, 1))
+    for shell, affinity, solubility in zip(stack.shells, affinities(stack), stack.solubilities(), strict=True):
+        needs = needs | (larger(shell.first, shell.initial_outside()) > solubility * _ROUNDING)
+        might = might | (affinity * most > solubility * _ROUNDING)
+    # The maximum principle leaves it open, so only a march can tell.
+    if anywhere(might & ~needs):
+        needs = needs | (might & Stepped(capsule, stack).saturates()[:, None, None])
+    return needs.ravel()
+
+
+def _is_never_linear(capsule: Capsule) -> Any:
+    """Or not constant, on any one clock."""
+    needs: Any = bool(capsule.changes)
+    first = capsule.layers[0].degradation_rate
+    degrades = capsule.polymer_degradation_rate + first > 0
+    for layer in capsule.layers:
+        needs = needs | (layer.degradation_rate != first) | (degrades & (layer.decay_rate > 0))
+        if layer.initial_profile is not None and not capsule.shape.solves_gradients:
+            points = zip(layer.initial_profile.positions, layer.initial_profile.concentrations, strict=True)
+            for (start, here), (end, there) in pairwise(points):
+                needs = needs | ((end > start) & (here != there))
+    return needs if capsule.medium.is_timeless() else needs | degrades

@@ -1,0 +1,76 @@
+"""Quantities at every step, and between steps by the parabola that the step itself assumed."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats
+from solver.model.media.medium import SAME_TIME
+from solver.stepped.observers import Observer
+
+# A final value this near to a round one, as a share of the drug, is that one: the rest is the mesh's edge.
+_SNAP = 2e-5
+# Less is what seeps through a sealed face.
+_LEAK = 1e-150
+
+
+class History:
+    """`times` are (batch member, step), and `values` (quantity, batch member, step), as `observer` gave them."""
+
+    def __init__(self, times: Floats, values: Floats, observer: Observer) -> None:
+        values[np.abs(values) < _LEAK] = 0
+        if observer.only_rises:
+            values = np.maximum.accumulate(values, axis=2)
+        self.times, self.values, self.observer, self._kept = times, values, observer, len(values)
+        self.error: Floats | None = None
+        self._final = observer.finish(values[..., -1:])
+
+    def keep(self, quantities: int) -> None:
+        self._kept = quantities
+
+    def final(self) -> Floats:
+        return self._final[: self._kept]
+
+    def settle(self, drug: Floats, whole: Floats, reservoir: Floats) -> None:
+        """Makes exact the final value of the released amount. It has run until all is over.
+
+        What still grows then, or has drawn on the `reservoir` that stands for an endless medium, has no end.
+        """
+        row = self.observer.released
+        last, half = self.values[row, :, -1:], self.at(self.times[:, -1:] / 2)[0, row]
+        peak = np.abs(self.values[row]).max(axis=1, keepdims=True)
+        final = np.where(
+            np.abs(last) <= _SNAP * peak, 0.0, np.where(np.abs(last - whole) <= _SNAP * whole, whole, last)
+        )
+        endless = (last < -drug) & ((last < 1.5 * half) | (last < -1e-3 * reservoir))
+        self._final = self._final.copy()
+        self._final[row] = np.where(endless, -np.inf, final)
+
+    def ages(self, times: Floats) -> Floats:
+        """How long each is after the start, or the last jump before it."""
+        times, jumps = np.minimum(times, self.times[:, -1:]), self.times[:, 1:] * (np.diff(self.times) == 0)
+        latest = np.take_along_axis(np.maximum.accumulate(jumps, axis=1), self._steps_after(times) - 2, axis=1)
+        ages: Floats = times - latest
+        return ages
+
+    def at(self, times: Floats, *, rates: bool = False) -> Floats:
+        """A time at which the state jumps gets the value just before."""
+        times = np.minimum(times, self.times[:, -1:])
+        after = self._steps_after(times)
+        member, around = np.arange(len(after))[:, None], after - np.arange(3)[:, None, None]
+        (late, middle, early), values = self.times[member, around], self.values[:, member, around]
+        slope = (values[:, 0] - values[:, 1]) / np.where(late > middle, late - middle, np.inf)
+        before = (values[:, 1] - values[:, 2]) / np.where(middle > early, middle - early, np.inf)
+        bend = (slope - before) / np.where(middle > early, late - early, np.inf)
+        bend[len(bend) - self.observer.straight :] = 0
+        if self.observer.only_rises:
+            # Any more, and the parabola would turn within the step.
+            most = slope / np.where(late > middle, late - middle, np.inf)
+            bend = bend.clip(-most, most)
+        found = self.observer.finish(values[:, 1] + (times - middle) * (slope + bend * (times - late)))
+        if not rates:
+            return found[None, : self._kept]
+        return np.array([found[: self._kept], (slope + bend * (2 * times - middle - late))[: self._kept]])
+
+    def _steps_after(self, times: Floats) -> NDArray[np.intp]:
+        pairs = zip(self.times, times * (1 - SAME_TIME), strict=True)
+        return np.maximum([np.searchsorted(steps, sought) for steps, sought in pairs], 2)

@@ -1,0 +1,108 @@
+"""Variable-step BDF2 from time 0, starting afresh after each withdrawal or change."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.arrays import Floats, Number, anywhere, column, table
+from solver.model.capsule import Capsule
+from solver.model.stack import Stack, mean_over_sizes, rough_stack
+from solver.stepped.mesh import SEALED, conditions_of, drug_in_play, lowest_saturation, mesh_of
+from solver.stepped.pacer import MOST_GROWTH, Pacer
+from solver.stepped.state import State
+
+# A member that has arrived steps by this, which moves nothing.
+_NO_TIME = 1e-50
+# In one period, at a fineness of 1. A usual one has 150.
+_MOST_STEPS = 3_000
+_CLASSES = 48
+# Time constants until all is over, with room for a solid that dissolves against a nearly saturated medium.
+_TO_SETTLE = 1e3
+
+
+class March:
+    """Iterate over it for the time of each state, by batch member. A time repeats where the state jumps.
+
+    Attributes:
+        drug: what errors are shares of: (batch member or 1, 1, 1).
+        stuck: the members whose steps did not get on, since rounding is all that moves in them.
+    """
+
+    def __init__(self, capsule: Capsule, stack: Stack, fineness: float, last_time: float, *, to_the_end: bool) -> None:
+        self._capsule, self._true, self._fineness = capsule, stack, fineness
+        self._last_time, self._to_the_end = last_time, to_the_end
+        self.stack, self.drug = self._stack_at(0.0), drug_in_play(stack)
+        stacks = [self.stack, *(self._stack_at(change.time) for change in capsule.changes)]
+        mesh = mesh_of(stacks, fineness, last_time)
+        self.state = State(self.stack, mesh, conditions_of(self.stack, mesh))
+        self.stuck = np.zeros((stack.members, 1, 1), bool)
+        self._layers = [mesh.edges[start] for start in (*stack.layer_starts(), len(stack.shells))]
+        rates = [column(capsule.polymer_degradation_rate + layer.degradation_rate) for layer in capsule.layers]
+        self._degradation = mesh.by_cell(stack.by_shell(rates), 0.0) if any(map(anywhere, rates)) else None
+
+    def __iter__(self) -> Iterator[Floats]:
+        stack, capsule, now = self.stack, self._capsule, np.zeros((self.stack.members, 1, 1))
+        withdrawals, settling = len(stack.withdrawals.times), self._settling_time(self.stack)
+        events = table([*stack.withdrawals.times.tolist(), *(change.time for change in capsule.changes)], 1)
+        events = np.broadcast_to(events, (len(events), stack.members))[..., None, None]
+        order = np.argsort(events, axis=0, kind="stable")
+        for time, which in zip(np.take_along_axis(events, order, axis=0), order, strict=True):
+            if not self._to_the_end and not anywhere(time < self._last_time):
+                break
+            end = time if self._to_the_end else np.minimum(time, self._last_time)
+            yield from self._period(now, end, settling)
+            now = end
+            if anywhere(which < withdrawals):
+                self.state.withdraw(column(stack.withdrawals.share) * (which < withdrawals))
+            if anywhere(which >= withdrawals):
+                stack = self._stack_at(time[:, 0, 0])
+                self.state.set(conditions_of(stack, self.state.mesh))
+                settling = self._settling_time(stack)
+        end = np.maximum(now + _TO_SETTLE * settling * self._to_the_end, self._last_time)
+        yield from self._period(now, end, settling)
+
+    def _stack_at(self, time: Number) -> Stack:
+        return rough_stack(self._capsule, self._true, round(_CLASSES * self._fineness), time)
+
+    def _settling_time(self, stack: Stack) -> Floats:
+        """Each resistance times the capacity behind it, summed, bounds the slowest time constant."""
+        conditions, liquids = self.state.conditions, stack.medium.liquids(stack.site)
+        held = conditions.capacity[..., :-1]
+        solid = self.state.mesh.start[..., : self._layers[-1]].sum(axis=-1, keepdims=True) / lowest_saturation(stack)
+        behind, resistance = held.cumsum(axis=-1) + solid, conditions.outwards[..., :-1] + conditions.inwards[..., 1:]
+        slowest = (behind * np.where(resistance < SEALED / 2, resistance, 0)).sum(axis=-1, keepdims=True)
+        everything = behind[..., -1:] + sum(liquid.volume for liquid in liquids)
+        for liquid in liquids[1:]:
+            slowest = (
+                slowest + (mean_over_sizes(behind[..., -1:], stack.shares) + liquids[0].volume) / liquid.conductance
+            )
+        losses = np.add.reduceat(held * conditions.decay_rate[..., :-1], self.state.mesh.edges[:-2], axis=-1)
+        slowest = slowest + everything / np.where(losses > 0, losses, np.inf).min(axis=-1, keepdims=True)
+        result: Floats = slowest.max(axis=1, keepdims=True, initial=1e-30)
+        return result
+
+    def _period(self, start: Floats, end: Floats, settling: Floats) -> Iterator[Floats]:
+        state, length, pace = self.state, (end - start) * ~self.stuck, np.zeros(1)
+        if (rates := self._degradation) is not None:
+            # Past this a layer is as good as stirred, and further growth would only cost steps.
+            stirred = np.minimum(np.log1p(1e5 * rates * settling), 100)
+            state.fade(np.exp(-np.minimum(rates * start, stirred)))
+            pace = rates.max(axis=(1, 2), keepdims=True)
+        yield start
+        pacer, age, last = Pacer(state, self._layers, self.drug, self._fineness), 0 * start, np.inf + start
+        wanted = np.maximum(pacer.first(pace + 1 / (length + _NO_TIME)), 1e-12 * start + 1e-40)
+        for _ in range(round(_MOST_STEPS * self._fineness)):
+            if not anywhere(left := length - age):
+                return
+            step = np.maximum(np.minimum(wanted, left), _NO_TIME)
+            age, ahead = np.where(wanted < left, age + step, length), np.minimum(step / last, MOST_GROWTH)
+            # BDF2 would carry on past an empty capsule, so it leans towards backward Euler there.
+            lean = np.minimum(ahead / (1 + 2 * ahead), pacer.steps_left / (ahead + 1e-100))
+            if rates is not None:
+                grown = rates * (start + age)
+                state.fade(np.exp(-np.minimum(grown, stirred)))
+                pace = (rates * (stirred - grown).clip(0, 1)).max(axis=(1, 2), keepdims=True)
+            state.step(step - lean * step, lean * ahead, ahead)
+            yield start + age
+            wanted, last = step * pacer.growth(step / (age + _NO_TIME) + step * pace), step
+        self.stuck |= age < length

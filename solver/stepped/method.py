@@ -1,0 +1,101 @@
+"""The stepped method, as the observables see it: it refines itself until two meshes agree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Mask, anywhere
+from solver.errors import NumericalFailure
+from solver.model.capsule import Capsule
+from solver.model.method import Watched
+from solver.model.stack import Stack, mean_over_sizes
+from solver.stepped.history import History
+from solver.stepped.march import March
+from solver.stepped.observers import mobile_load, observer_of
+
+# As a share of the drug.
+TOLERANCE = 5e-4
+# Second order would make the error a third of the difference from a mesh of half the fineness. Fronts are less regular.
+_SHARE_OF_DIFFERENCE = 0.5
+# What both meshes may miss alike.
+_UNSEEN = 2e-5
+_FINEST = 8
+# No finer march is begun after one that took this many cells times steps.
+_MOST_WORK = 6e7
+
+
+class _Run(NamedTuple):
+    history: History
+    drug: Floats
+    work: float
+
+
+class Stepped(NamedTuple):
+    """With a `fineness`, of which 1 is usual, it makes one march, with no estimate and NaN for a member that fails."""
+
+    capsule: Capsule
+    stack: Stack
+    fineness: float | None = None
+    noise: float = TOLERANCE
+
+    def follow(self, watched: Watched, times: Floats, *, to_the_end: bool = False) -> History:
+        last_time, fineness = float(times.max(initial=0)), self.fineness or 0.5
+        run = self._run(watched, last_time, fineness, to_the_end)
+        while self.fineness is None:
+            coarse, run = run, self._run(watched, last_time, fineness := 2 * fineness, to_the_end)
+            run.history.error = _error(coarse, run, times)
+            if not anywhere(run.history.error > 0.8 * TOLERANCE) or fineness >= _FINEST or run.work > _MOST_WORK:
+                break
+        return run.history
+
+    def survey(
+        self, watched: Watched, times: Floats, soonest: float, horizon: float, *, each_period: bool
+    ) -> tuple[History, Floats]:
+        history = self.follow(watched, times, to_the_end=True)
+        return history, history.times[:, 1:]
+
+    def saturates(self) -> Mask:
+        """For each batch member, whether any drug is ever solid, or too near to it for a mesh to tell."""
+        march = March(self.capsule, self.stack, 0.5, 0.0, to_the_end=True)
+        state, nearest = march.state, np.zeros(self.stack.members)
+        for _ in march:
+            shares = state.potential()[..., :-1] / state.conditions.saturation[..., :-1]
+            nearest = np.maximum(nearest, shares.max(axis=(1, 2)))
+        return nearest > 0.99
+
+    def _run(self, watched: Watched, last_time: float, fineness: float, to_the_end: bool) -> _Run:
+        march = March(self.capsule, self.stack, fineness, last_time, to_the_end=to_the_end)
+        observer, state = observer_of(watched, march), march.state
+        records = [(time, observer.observe()) for time in march]
+        # A parabola needs three points, even if no time has passed.
+        times, values = (np.array(each) for each in zip(*[records[0], *records, records[-1]], strict=True))
+        values[:, :, march.stuck.ravel()] = np.nan
+        if self.fineness is None and not np.isfinite(values).all():
+            raise NumericalFailure(
+                "The numbers span more orders of magnitude than a mesh can resolve. Check their units, or bring the "
+                "most extreme ones nearer to the rest."
+            )
+        history = History(times[..., 0, 0].T, values.transpose(1, 2, 0), observer)
+        drug = np.reshape(march.drug, (-1, 1))
+        if to_the_end:
+            still = self.stack.medium.still_shell(self.stack.site)
+            outside = state.mesh.start[..., state.surface + 1 :].sum(axis=-1, keepdims=True)
+            is_endless = still is not None and anywhere(still.thickness == np.inf)
+            reservoir = mean_over_sizes(outside, march.stack.shares)[:, 0] if is_endless else np.array(np.inf)
+            history.settle(drug, mobile_load(march.stack), reservoir)
+        return _Run(history, drug, len(records) * state.amount.size)
+
+
+def _error(coarse: _Run, fine: _Run, asked: Floats) -> Floats:
+    """The largest over many steps, so that it is not small by chance. Uptake is judged against itself, if larger."""
+    history = fine.history
+    times, ages = history.times, history.ages(history.times)
+    # What is over long before the first look after an event cannot be seen, however wrong its pace.
+    lags = history.ages(asked)
+    times = np.where(ages >= lags.min(axis=1, keepdims=True, where=lags > 0, initial=np.inf) / 3, times, times[:, -1:])
+    is_endless = np.isinf(history.final()[history.observer.released])
+    times = np.where(is_endless, np.minimum(times, asked.max(initial=0)), times)
+    ours, theirs = (run.history.at(times)[0, : history.observer.amounts] for run in (fine, coarse))
+    scale = np.maximum(fine.drug, np.abs(ours).max(axis=0))
+    error: Floats = _SHARE_OF_DIFFERENCE * (np.abs(ours - theirs) / scale).max(axis=(0, 2)) + _UNSEEN
+    return error

@@ -1,0 +1,176 @@
+"""The drug in every cell, and one implicit step of it.
+
+The unknowns are the amounts W that cross each face in the step, so mass is conserved whatever the rounding, and no
+diffusivity is too large. With p the potential, R a face's resistance and h the step's weight,
+
+    R W / h = p_inner - p_outer        p = min((amount + W_in - W_out) / capacity, saturation)
+
+Once it is known which cells hold solid this is tridiagonal. That is guessed, and the cells that were wrong are flipped.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from solver.arrays import Floats, Number, anywhere, column
+from solver.model.stack import Stack
+from solver.stepped.mesh import Conditions, Mesh
+
+# A cell this near to saturation keeps its state, or rounding would flip it for ever.
+_TIE = 1e-10
+# Keeps the pivots positive where capacities differ by more than a double holds.
+_DOMINANCE = 1 + 1e-15
+# A liquid follows the surface no faster than in this share of a step, or solid there would magnify its rounding.
+_LAG = 1e-7
+# The cell beyond the mesh holds this much, so it is always saturated, at the potential that is held there.
+_BOTTOMLESS = 1e200
+
+
+class _Liquids(NamedTuple):
+    """Each goes by (liquid, batch member, 1, 1)."""
+
+    volume: Floats
+    conductance: Floats
+
+
+class State:
+    """Attributes go by (batch member, size class, cell); those of the liquids by (liquid, batch member, 1, 1).
+
+    Attributes:
+        crossed: the amount that has passed each cell's outer face; `entered`, into each liquid.
+        moved: what the last step added to `crossed`.
+        change: what the last step added to `amount`; `liquid_change`, to `liquid`.
+        fading: by how much degradation has lowered each cell's resistances.
+    """
+
+    def __init__(self, stack: Stack, mesh: Mesh, conditions: Conditions) -> None:
+        self.mesh, self.amount = mesh, mesh.start.copy()
+        self.amount[..., -1] = _BOTTOMLESS
+        self.shares: Number = 1.0 if stack.shares is None else stack.shares
+        self.surface = mesh.edges[-2] - 1
+        self.crossed, self.decayed, self.change, self.moved, self._lost = np.zeros((5, *self.amount.shape))
+        self.fading: Number = 1.0
+        liquids = stack.medium.liquids(stack.site)
+        volume, start, conductance = np.zeros((3, len(liquids), stack.members, 1, 1))
+        for index, liquid in enumerate(liquids):
+            volume[index], start[index], conductance[index] = liquid
+        self._liquids, self.liquid = _Liquids(volume, conductance), volume * start
+        self._lag = np.broadcast_to(_LAG / volume[:1], (len(volume[:1]), *self.amount.shape[:2], 1)).ravel()
+        self.entered, self.liquid_change, self._poured = np.zeros((3, *volume.shape))
+        self._fresh, still = column(stack.medium.initial_concentration), stack.medium.still_shell(stack.site)
+        # An endless medium that clears the drug is not held at its first concentration far away.
+        is_held = not liquids and (still is None or (still.thickness < math.inf) | (still.decay_rate == 0))
+        self._far, self.is_fed = self._fresh * is_held, anywhere(self._fresh)
+        self._flows = np.zeros(self.amount.size + 1)
+        self.set(conditions)
+
+    def set(self, conditions: Conditions) -> None:
+        self.conditions, self.decays = conditions, anywhere(conditions.decay_rate)
+        conditions.capacity[..., -1], conditions.saturation[..., -1:] = 1.0, self._far
+        self._give = 1 / conditions.capacity
+        self._band = conditions.saturation * (1 - _TIE), conditions.saturation * (1 + _TIE)
+        self._resistance = self._resistances()
+
+    def fade(self, fading: Floats) -> None:
+        self.fading = fading
+        self._resistance = self._resistances()
+
+    def withdraw(self, share: Number) -> None:
+        self.liquid[-1] += share * (self._fresh * self._liquids.volume[-1] - self.liquid[-1])
+
+    def liquid_concentration(self) -> Floats:
+        concentration: Floats = self.liquid / self._liquids.volume
+        return concentration
+
+    def potential(self) -> Floats:
+        result: Floats = np.minimum(self.amount * self._give, self.conditions.saturation)
+        if len(self.liquid):
+            result[..., -1:] = self.liquid_concentration()[0]
+        return result
+
+    def turnover(self) -> Floats:
+        """How fast drug moves or decays just now, by batch member: far faster than it will, as a rule."""
+        potential = self.potential()
+        flows = np.abs(np.diff(potential)) / self._resistance[..., :-1]
+        flows += (potential * self.conditions.capacity * self.conditions.decay_rate)[..., :-1]
+        exchange = np.abs(np.diff(self.liquid_concentration(), axis=0)) * self._liquids.conductance[1:]
+        total: Floats = (flows[..., : self.surface + 1] * self.shares).sum(axis=(1, 2), keepdims=True)
+        total += exchange.sum(axis=0)
+        return total
+
+    def step(self, weight: Floats, momentum: Floats, ahead: Floats) -> None:
+        """The step repeats the share `momentum` of the last one, and adds `weight` x the flows at its end.
+
+        `ahead` is its length over that of the last.
+        """
+        conditions, carried = self.conditions, momentum * self.change
+        give = self._give / (1 + weight * conditions.decay_rate) if self.decays else self._give
+        base, stiffness = self.amount + carried, (self._resistance / weight).ravel()[:-1]
+        solid, free = (self.amount + ahead * self.change) * self._give > conditions.saturation, base * give
+        if len(liquid_base := self.liquid):
+            liquid_base = self.liquid + momentum * self.liquid_change
+            stiffness[self.surface :: base.shape[-1]] += self._lag
+        outflow, inflow = self._flows[1:].reshape(base.shape), self._flows[:-1].reshape(base.shape)
+        # A front crosses at least a cell in each round.
+        for _ in range(base.shape[-1] + 5):
+            self._solve(
+                np.where(solid, 0.0, give), np.where(solid, conditions.saturation, free), stiffness, liquid_base, weight
+            )
+            gained = inflow - outflow
+            reached = free + gained * give
+            was, solid = solid, reached > np.where(solid, *self._band)
+            if was.tobytes() == solid.tobytes():
+                break
+        self.change = carried + gained
+        if self.decays:
+            lost = weight * conditions.decay_rate * conditions.capacity * np.minimum(reached, conditions.saturation)
+            self._lost = momentum * self._lost + lost
+            self.change -= lost
+            self.decayed += self._lost
+        self.moved = momentum * self.moved + outflow
+        self.amount += self.change
+        self.crossed += self.moved
+        if len(self.liquid):
+            self._pour(liquid_base, weight, momentum, outflow)
+
+    def _resistances(self) -> Floats:
+        """Of each cell's outer face."""
+        inwards, resistance = (self.fading * part for part in (self.conditions.inwards, self.conditions.outwards))
+        total: Floats = resistance + np.roll(inwards, -1, axis=-1)
+        return total
+
+    def _solve(self, give: Floats, potential: Floats, stiffness: Floats, liquid_base: Floats, weight: Floats) -> None:
+        shape, give, potential = give.shape, give.ravel(), potential.ravel()
+        diagonal, drive = (give[:-1] + give[1:]) * _DOMINANCE + stiffness, potential[:-1] - potential[1:]
+        if not len(self.liquid):
+            self._flows[1:-1] = scipy.linalg.lapack.dptsv(diagonal, -give[1:-1], drive, True, True, True)[2]
+            return
+        # All sizes share the liquid, so each is solved for its potential at 0, and for the response to it.
+        drives = np.zeros((2, len(give)))
+        drives[0, :-1], drives[1, self.surface :: shape[-1]] = drive, -1.0
+        drives[:, :-1] = scipy.linalg.lapack.dptsv(diagonal, -give[1:-1], drives[:, :-1].T, True, True)[2].T
+        unopposed, response = both = drives.reshape(2, *shape)
+        inflow, admittance = (both[..., self.surface, None] * self.shares).sum(axis=2, keepdims=True)
+        felt, held = self._beyond_the_bag(liquid_base, weight)
+        level = (liquid_base[0] + felt * held + inflow) / (self._liquids.volume[0] + felt - admittance)
+        self._flows[1:] = (unopposed + level * response).ravel()
+
+    def _beyond_the_bag(self, liquid_base: Floats, weight: Floats) -> tuple[Number, Number]:
+        """As much of a further liquid as takes part in this step, and its concentration."""
+        if len(liquid_base) == 1:
+            return 0.0, 0.0
+        volume = self._liquids.volume[1]
+        return 1 / (1 / (weight * self._liquids.conductance[1]) + 1 / volume), liquid_base[1] / volume
+
+    def _pour(self, liquid_base: Floats, weight: Floats, momentum: Floats, outflow: Floats) -> None:
+        self._poured *= momentum
+        self._poured[0] += (inflow := (outflow[..., self.surface, None] * self.shares).sum(axis=1, keepdims=True))
+        if len(liquid_base) > 1:
+            (felt, held), volume = self._beyond_the_bag(liquid_base, weight), self._liquids.volume[0]
+            self._poured[1] += felt / (volume + felt) * (liquid_base[0] + inflow - volume * held)
+        self.liquid_change = self._poured.copy()
+        self.liquid_change[:-1] -= self._poured[1:]
+        self.liquid += self.liquid_change
+        self.entered += self._poured
