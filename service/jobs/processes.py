@@ -1,24 +1,18 @@
 """Runs each job in a process that it shares with no other, so that it can be ended at any moment.
 
-Each process is a loky executor of one worker. It is kept for the next job, for a while.
+A process is kept for the next job, for a while.
 """
 
 import asyncio
-import importlib
 import multiprocessing
 import os
 import sys
-import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cached_property
 from typing import Any, TypeVar
 
-import loky
-import psutil
-
 from service.jobs.endings import Ended, Failure
+from service.jobs.process import WARM, Process
 from service.operation.refusal import Refusal
 
 Result = TypeVar("Result")
@@ -26,7 +20,6 @@ Result = TypeVar("Result")
 # A fork server loads everything once, and then gives a ready process in milliseconds. Only Linux forks safely.
 START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
 MOST_SECONDS_TO_READ = 30
-_WARM = "service.jobs.warm"
 _SECONDS_BETWEEN_LOOKS, _SECONDS_IDLE = 0.05, 10
 # A process that a job leaves larger by this much is not kept. loky would replace it unseen at 300 MB.
 _MOST_GROWTH = 250_000_000
@@ -38,10 +31,10 @@ class Processes:
         self._memory_limit, self._warm = memory_limit, warm
         self._method = START_METHOD if warm else "spawn"
         # By how many bytes each had grown when it was last looked at.
-        self._working: dict[_Process, int] = {}
-        self._idle: dict[_Process, asyncio.TimerHandle] = {}
+        self._working: dict[Process, int] = {}
+        self._idle: dict[Process, asyncio.TimerHandle] = {}
         # Where a start takes seconds, one is always made ahead.
-        self._spare: _Process | None = None
+        self._spare: Process | None = None
 
     def start(self) -> None:
         """Returns once no job would wait for imports."""
@@ -75,11 +68,10 @@ class Processes:
             self._spare.end()
 
     async def _watched(
-        self, process: "_Process", work: Callable[..., Any], arguments: tuple[Any, ...], seconds: float
+        self, process: Process, work: Callable[..., Any], arguments: tuple[Any, ...], seconds: float
     ) -> Any:
-        deadline = time.monotonic() + seconds
+        deadline, result = time.monotonic() + seconds, asyncio.create_task(process.outcome_of(work, arguments))
         try:
-            result = process.submit(_outcome_of, work, *arguments)
             while not (await asyncio.wait([result], timeout=_SECONDS_BETWEEN_LOOKS))[0]:
                 if time.monotonic() > deadline:
                     raise Ended("time", f"more than {seconds:g} s")
@@ -89,12 +81,10 @@ class Processes:
                 if sum(self._working.values()) > self._memory_limit and growth == max(self._working.values()):
                     raise Ended("crowded")
             return result.result()
-        except MemoryError:
-            raise Ended("memory", "more memory than the service can get") from None
-        except loky.BrokenProcessPool:
-            raise Ended("died") from None
+        finally:
+            result.cancel()
 
-    def _take(self) -> "_Process":
+    def _take(self) -> Process:
         while True:
             if self._idle:
                 # The last to have worked, so that the others run out their time.
@@ -108,78 +98,14 @@ class Processes:
                 return process
             process.end()
 
-    def _retire(self, process: "_Process") -> None:
+    def _retire(self, process: Process) -> None:
         self._idle.pop(process).cancel()
         process.end()
 
-    def _new(self) -> "_Process":
+    def _new(self) -> Process:
         # Or a `solver.py` in the working directory would be loaded in place of ours.
         os.environ["PYTHONSAFEPATH"] = "1"
         context = multiprocessing.get_context(self._method)
         if self._method == "forkserver":
-            context.set_forkserver_preload([_WARM])
-        try:
-            return _Process(loky.ProcessPoolExecutor(1, context=context, initializer=_begin, initargs=(self._warm,)))
-        except (OSError, EOFError):
-            raise Ended("died") from None
-
-
-class _Process:
-    def __init__(self, executor: loky.ProcessPoolExecutor) -> None:
-        self._executor = executor
-        # Its id, and its bytes when it was ready.
-        self.identity = executor.submit(_introduce)
-
-    def submit(self, work: Callable[..., Any], *arguments: Any) -> asyncio.Future[Any]:
-        result = asyncio.wrap_future(self._executor.submit(work, *arguments))
-        # An ended job's exception is of no interest.
-        result.add_done_callback(asyncio.Future.exception)
-        return result
-
-    def growth(self) -> int:
-        """In bytes, since it was ready."""
-        with suppress(psutil.Error, loky.BrokenProcessPool):
-            if self.identity.done():
-                return self._process.memory_info().rss - int(self.identity.result()[1])
-        return 0
-
-    def is_alive(self) -> bool:
-        try:
-            return not self.identity.done() or self._process.status() != psutil.STATUS_ZOMBIE
-        except (psutil.Error, loky.BrokenProcessPool):
-            return False
-
-    def end(self) -> None:
-        self._executor.shutdown(wait=False, kill_workers=True)
-
-    @cached_property
-    def _process(self) -> psutil.Process:
-        return psutil.Process(self.identity.result()[0])
-
-
-def _begin(warm: bool) -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    if warm:
-        importlib.import_module(_WARM)
-
-
-def _end_with_parent() -> None:
-    """A server that is killed cannot end its jobs."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
-
-
-def _introduce() -> tuple[int, int]:
-    return os.getpid(), psutil.Process().memory_info().rss
-
-
-def _outcome_of(work: Callable[..., Result], *arguments: Any) -> Result | Refusal | Failure:
-    try:
-        return work(*arguments)
-    except MemoryError:
-        raise
-    except Refusal as refusal:
-        return refusal
-    except Exception as error:
-        return Failure.of(error)
+            context.set_forkserver_preload([WARM])
+        return Process(context, warm=self._warm)

@@ -10,7 +10,7 @@ for _signal in (signal.SIGINT, signal.SIGTERM):
 
 for _module in (
     "service.cli",
-    "service.jobs.processes",
+    "service.jobs.process",
     "service.jobs.task",
     "service.operation.formats.picture",
     "matplotlib.backends.backend_agg",

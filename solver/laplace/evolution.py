@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.arrays import Complexes, Floats, Mask, blocks, by_member, column
+from solver.arrays import Complexes, Floats, Mask, anywhere, blocks, by_member, column
 from solver.laplace.clock import Clock
 from solver.laplace.inversion import TERMS, Contours, Inverses
 from solver.laplace.ladder import Solution, emptied, solve
@@ -53,6 +53,7 @@ class Transformed:
     def __init__(self, stack: Stack, observe: Observer, span: Span, is_rough: bool = False) -> None:
         self._clock, self._events = Clock(stack.degradation_rate), stack.withdrawals.times
         self._members, self._latest = stack.members, span[1]
+        self._is_fed = anywhere(stack.medium.initial_concentration > 0)
         contours = Contours.covering(*span, is_rough)
         if not len(self._events):
             (self._own,) = _inverses(stack, contours, lambda solution: [observe(solution)])
@@ -74,6 +75,8 @@ class Transformed:
             self._unit.keep(quantities)
 
     def final(self) -> Floats:
+        if not self._is_fed:
+            return self._final
         return np.where(self._own.is_unbounded(), np.copysign(np.inf, self._final), self._final)
 
     def at(self, times: Floats, *, rates: bool = False) -> Floats:

@@ -135,7 +135,9 @@ def _release(part: _Part, milestones: Sequence[float]) -> Release:
     # A plateau should read as one number, not flicker in its last digits.
     amount = np.where(np.abs(amount - final) < NOISE / 20 * np.abs(final), final, amount)
     backflow_is_noise = (rates[0] < 0) & (rates[0] * grid > -method.noise * stack.load)
-    rate = np.where(grid, np.where(backflow_is_noise, 0.0, rates[0]), _initial_rate(stack))
+    rate = np.where(backflow_is_noise, 0.0, rates[0])
+    if not grid.all():
+        rate = np.where(grid, rate, _initial_rate(stack))
     liquid = None
     if stack.medium.shared:
         liquid = np.where(grid, values[-1], by_member(stack.site.bulk))

@@ -16,7 +16,7 @@ from solver.stepped.observers import mobile_load, observer_of
 # As a share of the drug.
 TOLERANCE = 5e-4
 # Second order would make the error a third of the difference from a mesh of half the fineness. Fronts are less regular.
-_SHARE_OF_DIFFERENCE = 0.5
+_SHARE_OF_DIFFERENCE = 0.7
 # What both meshes may miss alike.
 _UNSEEN = 2e-5
 _FINEST = 8
@@ -44,7 +44,7 @@ class Stepped(NamedTuple):
         while self.fineness is None:
             coarse, run = run, self._run(watched, last_time, fineness := 2 * fineness, to_the_end)
             run.history.error = _error(coarse, run, times)
-            if not anywhere(run.history.error > 0.8 * TOLERANCE) or fineness >= _FINEST or run.work > _MOST_WORK:
+            if not anywhere(run.history.error > TOLERANCE) or fineness >= _FINEST or run.work > _MOST_WORK:
                 break
         return run.history
 

@@ -9,6 +9,7 @@ Once it is known which cells hold solid this is tridiagonal. That is guessed, an
 """
 
 import math
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from solver.arrays import Floats, Number, anywhere, column
 from solver.model.stack import Stack
 from solver.stepped.mesh import Conditions, Mesh
 
-# A cell this near to saturation keeps its state, or rounding would flip it for ever.
+# A cell this near to saturation keeps its state, which spares a round.
 _TIE = 1e-10
 # Keeps the pivots positive where capacities differ by more than a double holds.
 _DOMINANCE = 1 + 1e-15
@@ -113,14 +114,16 @@ class State:
             liquid_base = self.liquid + momentum * self.liquid_change
             stiffness[self.surface :: base.shape[-1]] += self._lag
         outflow, inflow = self._flows[1:].reshape(base.shape), self._flows[:-1].reshape(base.shape)
-        # A front crosses at least a cell in each round.
-        for _ in range(base.shape[-1] + 5):
+        for rounds in count():
             self._solve(
                 np.where(solid, 0.0, give), np.where(solid, conditions.saturation, free), stiffness, liquid_base, weight
             )
             gained = inflow - outflow
             reached = free + gained * give
             was, solid = solid, reached > np.where(solid, *self._band)
+            if rounds:
+                # Potentials only fall from here on, so any new solid would be rounding, and might flip for ever.
+                solid &= was
             if was.tobytes() == solid.tobytes():
                 break
         self.change = carried + gained

@@ -83,7 +83,7 @@ def _compute(job: Job[_Batch], budget: float) -> BatchAnswer:
             refusal = over_budget(budget, overhead + each, TO_LIGHTEN)
             results |= dict.fromkeys(indices, BatchFailure(error=problem_of(refusal)))
             continue
-        for chunk in chunks(len(jobs), each):
+        for chunk in chunks(len(jobs), each, overhead):
             for index, answer in zip(indices[chunk], _answers(jobs[chunk]), strict=True):
                 # Written at once, so that the chunk's arrays can go.
                 results[index] = orjson.Fragment(to_json(answer))
