@@ -4,7 +4,7 @@ UV := .tools/bin/uv
 export UV_PYTHON ?= $(shell $(PYTHON) -c 'import sys; print(sys.executable)')
 RUN := $(UV) run --locked
 
-.PHONY: serve test lint format bench openapi figures lint-deploy
+.PHONY: serve test lint format bench openapi figures lint-page lint-deploy
 
 serve: $(UV)
 	$(RUN) --no-dev spherelease serve $(ARGS)
@@ -30,6 +30,13 @@ openapi: $(UV)
 
 figures: $(UV)
 	$(RUN) python docs/figures/draw.py
+	$(RUN) python docs/figures/screenshot.py
+
+# Node is needed only here.
+lint-page:
+	npm ci --prefix verification/page --no-audit --no-fund --silent
+	verification/page/node_modules/.bin/biome check --config-path verification/page service/page/static
+	verification/page/node_modules/.bin/tsc -p verification/page
 
 lint-deploy: $(UV)
 	$(RUN) --group deploy verification/deployment/lint.sh

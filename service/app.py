@@ -1,6 +1,5 @@
 """Puts the application together."""
 
-import mimetypes
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import cache, partial
@@ -11,12 +10,12 @@ from fastapi.openapi.docs import get_swagger_ui_html
 from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
-from starlette.responses import RedirectResponse
-from starlette.staticfiles import StaticFiles
+from starlette.responses import HTMLResponse, RedirectResponse
 
 from service import VERSION
 from service.jobs.processes import Processes
 from service.operation.encoding import to_json
+from service.page import files as workbench
 from service.routes import OPERATIONS
 from service.settings import Settings
 from service.web import openapi, patience
@@ -25,6 +24,7 @@ from service.web.metrics import Metrics
 from service.web.middleware import Failsafe, KeyGuard, Observed, Unprefixed
 from service.web.problems import on_routing_error
 from service.web.protocol import ON_STOPPING
+from service.web.static import Files, OneFile
 
 
 class _Application(FastAPI):
@@ -51,11 +51,9 @@ def create_app(settings: Settings | None = None, processes: Processes | None = N
     for path, handler in pages.items():
         app.add_route(path, handler, methods=["GET"])
     # Swagger UI comes from a package, since laboratory networks are often closed.
-    assets = StaticFiles(packages=[("fastapi_swagger", "resources")])
-    app.mount("/assets", assets)
-    # Some Windows registries call these plain text, and a browser then refuses them.
-    mimetypes.add_type("text/javascript", ".js")
-    mimetypes.add_type("text/css", ".css")
+    app.mount("/assets", Files(packages=[("fastapi_swagger", "resources")]))
+    app.mount("/app/plotly", OneFile(workbench.PLOTLY))
+    app.mount("/app", Files(directory=workbench.MODULES))
     app.add_exception_handler(HTTPException, on_routing_error)
 
     # From the innermost outwards.
@@ -90,6 +88,8 @@ def _pages(settings: Settings, metrics: Metrics) -> dict[str, Handler]:
     makers: dict[str, Callable[[], Response]] = {
         "/": lambda: RedirectResponse(f"{settings.root_path}/docs"),
         "/docs": swagger_ui,
+        "/app": lambda: HTMLResponse(workbench.html(), headers={"Content-Security-Policy": workbench.POLICY}),
+        "/app/": lambda: RedirectResponse("../app"),
         "/openapi.json": lambda: Response(document(), media_type="application/json"),
         "/healthz": lambda: Response(to_json({"status": "ok", "version": VERSION}), media_type="application/json"),
         "/metrics": lambda: Response(metrics.exposition(), media_type=CONTENT_TYPE_LATEST),

@@ -35,7 +35,8 @@ def serve(settings: Settings) -> None:
     if any(origin not in ("*", "null") and "://" not in origin for origin in settings.cors_origins):
         _LOG.warning(f"An origin in {PREFIX}CORS_ORIGINS has no http:// or https://, so no page will match it.")
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
-    _LOG.info(f"Starting. Swagger UI will be at http://{host}:{settings.port}{settings.root_path}/docs")
+    base = f"http://{host}:{settings.port}{settings.root_path}"
+    _LOG.info(f"Starting. The workbench will be at {base}/app and Swagger UI at {base}/docs")
     with ExitStack() as cleanup:
         if settings.workers > 1:
             # A new directory each time: counts left by an earlier run would be added in.

@@ -6,6 +6,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 
+from verification.browser import chromium
 from verification.harness import Client, running_server
 
 
@@ -35,3 +36,9 @@ def require():
 @pytest.fixture(autouse=True)
 def _no_proxy(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
+
+
+@pytest.fixture(scope="module")
+def browser(require):
+    with chromium(require("chromium")) as launched:
+        yield launched

@@ -5,7 +5,7 @@ Where many formulations are solved at once, any of the numbers of these schemas 
 
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 import solver
 from service.capsule.changes import Change
@@ -32,14 +32,13 @@ class Capsule(Schema):
     changes: Annotated[list[Change], Field(max_length=quotas.CHANGES)] | None = added(None)
     """Numbers of the layers that take another value at some time."""
 
-    @field_validator("shape", "changes")
-    @classmethod
-    def _default_as_left_out(cls, value: Shape | list[Change] | None) -> Shape | list[Change] | None:
-        """So that spelling it out changes no hash."""
-        return None if value in (SPHERE, []) else value
-
     @model_validator(mode="after")
-    def _name_layers(self) -> Self:
+    def _with_one_spelling(self) -> Self:
+        """So that a default has one hash, whether or not it is written."""
+        if self.shape == SPHERE:
+            self.shape = None
+        if self.changes == []:
+            self.changes = None
         for index, layer in enumerate(self.layers):
             if layer.name is None:
                 layer.name = f"shell {index}" if index else "core"

@@ -22,7 +22,7 @@ class _UnitOf:
         return core_schema.no_info_after_validator_function(self._fold, handler(source))
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        return {"type": "string", "enum": list(UNITS[self.kind])}
+        return {"type": "string", "enum": list(UNITS[self.kind]), "x-in-si": UNITS[self.kind]}
 
     def _fold(self, spelling: str) -> str:
         if unit := fold_unit(self.kind, spelling):

@@ -19,8 +19,10 @@ from service.routes import OPERATIONS
 from service.web import problems
 
 _DESCRIPTION = """\
-How a drug leaves, or enters, a multi-layer spherical capsule: Carr and Pontrelli's Laplace-transform
-solution, with no mesh and no time steps.
+How a drug leaves, or enters, a layered capsule, fibre or film: Carr and Pontrelli's exact solution, and a mesh
+for drug above its solubility and coats that change.
+
+For sliders and plots in place of JSON, open [the workbench](app).
 
 Open a route, pick an example and press **Execute**. Set `format` to `png` to see a picture. Read the
 `warnings` of an answer: they catch slips of units."""

@@ -16,7 +16,8 @@ from solver.model.ranges import forbid
 # The quadrature's error, from its step and from its tails, is about exp(-_ERROR_EXPONENT).
 _ERROR_EXPONENT = 30.0
 _TAIL = math.sqrt(2 * _ERROR_EXPONENT)
-_ROUGH_TAIL = 4.3
+# At 4.3, the ripple of the rule leads a fit's limits into the wrong valley.
+_ROUGH_TAIL = 5.3
 # A release curve is analytic in ln(diameter) within pi / 4 of the real axis.
 _STRIP = 0.75
 # The 99th percentile of the standard normal distribution.

@@ -2,33 +2,44 @@
 
 uv run python -m verification.deployment.check_install
 
-It needs the package index. The git URL gives the last commit; the others give the working tree.
+It needs the package index and Chromium. The git URL gives the last commit; the others give the working tree.
 """
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
 import httpx
 
+from verification import workbench
+from verification.browser import chromium, watched_page
 from verification.deployment import dockerfile, paper
-from verification.harness import ROOT, running_server
+from verification.harness import ROOT, Server, running_server
 
 UV = os.environ.get("UV", "uv")
+CHROMIUM = shutil.which("chromium") or "chromium"
 _run = partial(subprocess.run, check=True)
 
 
 def from_wheel(folder: Path) -> None:
     _run([UV, "build", "--quiet", "--out-dir", folder, ROOT])
-    _install(folder, str(next(folder.glob("*.whl"))))
+    with _installed(folder, str(next(folder.glob("*.whl")))) as server, chromium(CHROMIUM) as browser:
+        _check_serving(server.url)
+        for task in workbench.TASKS:
+            with watched_page(browser, server.url, may_be_refused=task is workbench.fit) as page:
+                page.goto(f"{server.url}/app")
+                task(page)
 
 
 def from_git(folder: Path) -> None:
-    _install(folder, f"git+{ROOT.resolve().as_uri()}")
+    with _installed(folder, f"git+{ROOT.resolve().as_uri()}") as server:
+        _check_serving(server.url)
 
 
 def from_dockerfile(folder: Path) -> None:
@@ -42,11 +53,10 @@ def from_dockerfile(folder: Path) -> None:
     assert probe().returncode == 1, "The health check passes on a stopped service."
 
 
-def _install(folder: Path, requirement: str) -> None:
+def _installed(folder: Path, requirement: str) -> AbstractContextManager[Server]:
     _run([UV, "venv", "--quiet", "--python", sys.executable, "venv"], cwd=folder)
     _run([UV, "pip", "install", "--quiet", "--python", "venv", requirement], cwd=folder)
-    with running_server(command=(folder / "venv/bin/spherelease", "serve")) as server:
-        _check_serving(server.url)
+    return running_server(command=(folder / "venv/bin/spherelease", "serve"))
 
 
 def _check_serving(url: str) -> None:
@@ -55,7 +65,7 @@ def _check_serving(url: str) -> None:
         assert http.post("/v1/release?format=png", json=paper.REQUEST).content.startswith(b"\x89PNG")
         assets = re.findall(r'(?:src|href)="(assets/[^"]+)"', http.get("/docs").text)
         assert {".js", ".css"} <= {Path(asset).suffix for asset in assets}, assets
-        for path in [*assets, "openapi.json"]:
+        for path in [*assets, "openapi.json", "app", "app/main.js", "app/plotly/plotly.min.js"]:
             assert http.get(path).raise_for_status().content
 
 
@@ -65,4 +75,4 @@ if __name__ == "__main__":
     for check in (from_wheel, from_git, from_dockerfile):
         with tempfile.TemporaryDirectory() as scratch:
             check(Path(scratch))
-        print(f"{check.__name__}: serves the paper's curve, a picture and Swagger UI", flush=True)
+        print(f"{check.__name__}: serves the paper's curve, a picture, Swagger UI and the workbench", flush=True)

@@ -5,10 +5,13 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from service.capsule.family import Family
 from solver.analysis import Axis, Space
 from solver.analysis.fitting.descent import Effort, descend
 from solver.analysis.fitting.objective import Objective
 from tests.cases import faulty
+from verification.harness import Client
+from verification.many_starts import random_fit
 
 
 @pytest.mark.parametrize("name", ["fit-slow-sizes", "fit-slow-5-parameters"])
@@ -55,3 +58,16 @@ def test_many_descents_in_many_dimensions_go_in_blocks():
     assert np.array([point.coordinates for point in found]) == pytest.approx(1)
     # All their normal matrices at once would be 128 MB.
     assert peak < 100e6
+
+
+@pytest.mark.parametrize("seed", [0, 6, 30])
+def test_the_rough_search_finds_the_optimum_and_limits_of_the_true_one(monkeypatch, seed):
+    """With too few size classes, the last two each get a limit that is too tight."""
+    request = random_fit(seed) | {"sizes": {"kind": "lognormal", "median_diameter": 56e-6, "geometric_sd": 1.15}}
+    scouted = Client().answer("/v1/fit", request)
+    monkeypatch.setattr(Family, "rough_model", lambda *_: None)
+    plain = Client().answer("/v1/fit", request)
+    assert scouted["sum_of_squares"] == pytest.approx(plain["sum_of_squares"], rel=1e-4)
+    for got, want in zip(scouted["parameters"], plain["parameters"], strict=True):
+        for side in ("lower", "upper"):
+            assert got[side] == (want[side] and pytest.approx(want[side], rel=5e-3, abs=0))

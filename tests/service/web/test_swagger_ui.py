@@ -4,38 +4,23 @@ import json
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.cases import ROUTES, example
+from verification.browser import watched_page
 from verification.harness import running_server
 
 pytestmark = pytest.mark.browser
 
 TABLE = example("observations", "triplicates")
 FILE = {"name": "vials.csv", "mimeType": "text/csv", "buffer": TABLE.encode()}
-# The second leaves the browser no host to reach but this one.
-OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-
-
-@pytest.fixture(scope="module")
-def browser(require):
-    chromium = require("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=[*OFFLINE, "--no-proxy-server"])
 
 
 @contextmanager
 def swagger_ui(browser, url):
-    """The page, which must ask nothing of any other host and raise no error."""
-    requested, errors = [], []
-    with browser.new_context() as context:
-        page = context.new_page()
-        page.on("request", lambda request: requested.append(request.url))
-        page.on("pageerror", lambda error: errors.append(error))
+    with watched_page(browser, url, may_be_refused=True) as page:
         page.goto(url)
         yield page
-    assert [each for each in requested if not each.startswith((f"{url}/", f"blob:{url}/", "data:"))] == []
-    assert errors == []
 
 
 @pytest.fixture

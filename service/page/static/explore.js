@@ -1,0 +1,153 @@
+// Explore: the curves follow the capsule as it is changed.
+
+/** @import { Call } from "./api.js" */
+/** @import { Json } from "./pointer.js" */
+import { ask, Refusal } from "./api.js";
+import { unitOf } from "./contract.js";
+import { mainCurve } from "./curves.js";
+import { button, byId, card, checkbox, el, fill, textbox } from "./dom.js";
+import { warningList } from "./faults.js";
+import { percent, rounded, shown, typed } from "./numbers.js";
+import { MOST_PINS, pinnedAnswers, pinRows } from "./pins.js";
+import { colour, GREY, line, Plot, points } from "./plot.js";
+import { ProfileView } from "./profile_view.js";
+import { observationsIn } from "./reading.js";
+import { Runner } from "./runner.js";
+import { on, state } from "./state.js";
+import { takeaways } from "./takeaway.js";
+
+const STEPS = 150;
+const LOG_DECADES = 4;
+
+const results = el("div");
+const runner = new Runner("Solving", results);
+const plot = new Plot("Release curve");
+const profile = new ProfileView(refresh);
+const [controls, figures, warnings] = [el("span", { class: "bar" }), el("p", { class: "figures" }), el("div")];
+const pins = el("ul", { class: "pins" });
+/** @type {Call | undefined} */
+let shownCall;
+
+/** They stay put while a number changes, or the curve would seem to stand still. @param {number} until */
+function timesTo(until) {
+  const shares = Array.from({ length: STEPS + 1 }, (_, step) => step / STEPS);
+  const spread = (/** @type {number} */ share) =>
+    state.view.logarithmic ? 10 ** (LOG_DECADES * (share - 1)) : share ** 2;
+  return shares.map((share) => rounded(until * spread(share), 4));
+}
+
+/** @param {AbortSignal} signal */
+async function solve(signal) {
+  const capsule = structuredClone(state.capsule);
+  if (state.view.until === undefined) {
+    const whole = await ask({ route: "v1/release", body: { ...capsule, milestones: [] } }, signal);
+    signal.throwIfAborted();
+    state.view.until ??= whole.times.at(-1);
+    drawControls();
+  }
+  const { until } = state.view;
+  if (!(typeof until === "number" && until > 0)) throw Refusal.of("Give a time above 0, such as 24 or 0.5.", "/times");
+  const call = { route: "v1/release", body: { ...capsule, times: timesTo(until) } };
+  const [answer, pinned, drawProfile] = await Promise.all([
+    ask(call, signal),
+    pinnedAnswers(capsule, call.body.times, signal),
+    profile.fetch(capsule, until, signal),
+  ]);
+  signal.throwIfAborted();
+  shownCall = call;
+  drawCurves(capsule, answer, pinned, until);
+  drawProfile();
+  fill(figures, ...figuresOf(answer).map((text) => el("span", {}, text)));
+  fill(pins, ...pinRows(capsule, pinned));
+  fill(warnings, warningList(answer.warnings));
+}
+
+/** @param {Json} capsule @param {Json} answer @param {Json[]} pinned @param {number} until */
+function drawCurves(capsule, answer, pinned, until) {
+  const [curve, name] = mainCurve(answer);
+  /** @param {Json} each @param {number} index @returns {Json[]} */
+  function tracesOf(each, index) {
+    if (each.error || mainCurve(each)[1].startsWith("released amount") !== name.startsWith("released amount"))
+      return [];
+    const [style, named] = [{ width: index ? 1.5 : 2.5 }, !index && each.recovered_fraction];
+    const own = line(each.times, mainCurve(each)[0], colour(index), named ? "out of the particles" : "", style);
+    if (!each.recovered_fraction) return [own];
+    return [
+      own,
+      line(each.times, each.recovered_fraction, colour(index), named ? "across the bag" : "", {
+        ...style,
+        dash: "dash",
+      }),
+    ];
+  }
+  const measured = observationsIn(capsule).map((each, index) =>
+    points(each.times, each.released_fraction, GREY, index ? "" : "measured", each.sd),
+  );
+  const isFraction = curve !== answer.released_amount && Math.min(...curve) >= 0;
+  const top = Math.max(1, ...curve, ...measured.map((each) => Math.max(...each.y)));
+  plot.draw([...measured, ...[answer, ...pinned].flatMap(tracesOf).reverse()], `time (${answer.units.time})`, name, {
+    xaxis: state.view.logarithmic ? { type: "log" } : { range: [0, until] },
+    yaxis: isFraction ? { range: [-0.02, 1.03 * top] } : {},
+  });
+}
+
+/** @param {Json} answer @returns {string[]} */
+function figuresOf({ milestones, units, final_released_fraction: final, error_estimate: error }) {
+  const marks = milestones.map((/** @type {Json} */ { fraction, time }) =>
+    time === null ? `${percent(fraction)} never` : `${percent(fraction)} at ${shown(time, 3)} ${units.time}`,
+  );
+  const method = error === null ? "exact" : `on a mesh, to ${shown(error, 1)} of the load`;
+  return [...marks, ...(final === null ? [] : [`ends at ${percent(final)}`]), method];
+}
+
+function drawControls() {
+  const { view } = state;
+  /** @param {Json} change */
+  const look = (change) => {
+    Object.assign(view, change);
+    refresh();
+  };
+  const until = textbox("Last time", shown(view.until), (text) => look({ until: typed(text) ?? "" }), {
+    class: "short",
+  });
+  fill(
+    controls,
+    el("span", { "data-pointer": "/times" }, el("label", {}, "until", until, unitOf(state.capsule, "time"))),
+    button("Whole process", () => look({ until: undefined })),
+    el(
+      "label",
+      {},
+      checkbox("Logarithmic time", view.logarithmic, (logarithmic) => look({ logarithmic })),
+      "log time",
+    ),
+    button("Pin this curve", pin),
+  );
+}
+
+function pin() {
+  if (!shownCall) return;
+  const { times: _, ...capsule } = /** @type {Json} */ (shownCall.body);
+  state.pins = [...state.pins, capsule].slice(-MOST_PINS);
+  refresh();
+}
+
+function refresh() {
+  if (state.tab === "explore") return runner.follow(solve);
+  runner.cancel();
+  runner.faults.show([]);
+}
+
+export function mountExplore() {
+  const bar = el(
+    "div",
+    { class: "bar" },
+    controls,
+    runner.busy,
+    takeaways("the release", () => shownCall),
+  );
+  fill(results, card("Release", bar, plot.element, figures, pins, warnings), profile.element);
+  fill(byId("explore"), runner.faults.summary, results);
+  on("structure", drawControls);
+  on("values", refresh);
+  on("view", refresh);
+}

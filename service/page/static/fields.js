@@ -1,0 +1,89 @@
+// The numbers of a capsule: where each is, what it is called, and its unit.
+
+/** @import { Json } from "./pointer.js" */
+import { inSi, resolved, schemaNamed, unitKindOf, unitOf } from "./contract.js";
+import { scaled } from "./numbers.js";
+import { get, nameOf, parentOf, set } from "./pointer.js";
+
+/**
+ * @typedef {object} Field
+ * @property {string} pointer
+ * @property {Json} schema
+ * @property {string | undefined} kind Its key of `units`.
+ * @property {string} owner Such as a layer's name.
+ * @property {string} words What it is of its owner.
+ * @property {string} label Both.
+ */
+
+/** Giving one of these takes the others away. @type {Record<string, string[]>} */
+export const RIVALS = {
+  outer_radius: ["thickness"],
+  thickness: ["outer_radius"],
+  particle_count: ["particles_volume"],
+  particles_volume: ["particle_count"],
+  geometric_sd: ["d10", "d90"],
+  d10: ["geometric_sd"],
+  d90: ["geometric_sd"],
+  initial_concentration: ["initial_profile"],
+  initial_profile: ["initial_concentration"],
+};
+
+/** @param {Json} capsule @param {number} index @returns {string} */
+export function layerName(capsule, index) {
+  return String(capsule.layers[index]?.name ?? (index ? `shell ${index}` : "core"));
+}
+
+/** @param {Json} capsule @param {string} pointer @param {Json} schema @returns {Field} */
+export function fieldAt(capsule, pointer, schema) {
+  const [, part, inner] = pointer.split("/");
+  const name = nameOf(pointer);
+  let words = name.replaceAll("_", " ");
+  let owner = nameOf(parentOf(pointer)).replaceAll("_", " ");
+  let kind = unitKindOf(schema);
+  if (part === "layers") owner = layerName(capsule, Number(inner));
+  if (pointer === "/layers/0/thickness") words = capsule.shape?.kind === "film" ? "whole thickness" : "radius";
+  if (part === "changes") {
+    owner = `change ${Number(inner) + 1}`;
+    const target = schemaNamed("Layer").properties[nameOf(String(capsule.changes[inner].path))];
+    if (name === "value" && target) kind = unitKindOf(target);
+  }
+  return { pointer, schema, kind, owner, words, label: `${owner} ${words}`.trim() };
+}
+
+/** Every number and list of numbers that the capsule has, or has left out. @param {Json} capsule */
+export function fieldsOf(capsule) {
+  /** @param {Json} given @param {string} pointer @returns {Field[]} */
+  function within(given, pointer) {
+    const value = get(capsule, pointer);
+    const schema = resolved(given, value);
+    if ((schema.items ?? schema).type === "number") return [fieldAt(capsule, pointer, schema)];
+    if (!value) return [];
+    const parts = schema.items
+      ? Object.keys(value).map((key) => [key, schema.items])
+      : Object.entries(schema.properties ?? {});
+    return parts.flatMap(([key, part]) => within(part, `${pointer}/${key}`));
+  }
+  return within(schemaNamed("Formulation"), "");
+}
+
+/** The single numbers that a fit or a design may choose. @param {Json} capsule */
+export function variablesOf(capsule) {
+  return fieldsOf(capsule).filter(({ pointer, schema }) => {
+    const rivals = RIVALS[nameOf(pointer)] ?? [];
+    return !schema.items && rivals.every((rival) => get(capsule, `${parentOf(pointer)}/${rival}`) === undefined);
+  });
+}
+
+/** The same capsule, written in other units. @param {Json} capsule @param {Json} units */
+export function inUnits(capsule, units) {
+  const converted = { ...structuredClone(capsule), units: { ...units } };
+  for (const { pointer, kind } of fieldsOf(capsule)) {
+    if (kind) set(converted, pointer, scaled(get(capsule, pointer), factorTo(converted, capsule, kind)));
+  }
+  return converted;
+}
+
+/** What a number of `source` is multiplied by to be in the units of `target`. @param {Json} target @param {Json} source @param {string} kind */
+export function factorTo(target, source, kind) {
+  return inSi(kind, unitOf(source, kind)) / inSi(kind, unitOf(target, kind));
+}

@@ -1,0 +1,101 @@
+// A fit: its curves and residuals, its numbers with their robust limits, and its rivals.
+
+/** @import { Call } from "./api.js" */
+/** @import { Json } from "./pointer.js" */
+import { curveName } from "./curves.js";
+import { card, el, fill, table } from "./dom.js";
+import { modelTable } from "./empirical.js";
+import { warningList } from "./faults.js";
+import { percent, shown } from "./numbers.js";
+import { band, colour, line, Plot, points } from "./plot.js";
+import { exploreButton } from "./tabs.js";
+import { takeaways } from "./takeaway.js";
+
+const MOST_NAMED = 12;
+
+/** @param {number | null} lower @param {number | null} upper */
+function limits(lower, upper) {
+  if (lower === null) return upper === null ? "none set" : `at most ${shown(upper, 3)}`;
+  return upper === null ? `at least ${shown(lower, 3)}` : `${shown(lower, 3)} to ${shown(upper, 3)}`;
+}
+
+export class FitResult {
+  #curves = new Plot("The fit");
+  #residuals = new Plot("Residuals", "flat");
+  #above = el("div");
+  #below = el("div");
+  element = el(
+    "div",
+    { hidden: true },
+    card("Result", this.#above, this.#curves.element, this.#residuals.element, this.#below),
+  );
+
+  /** @param {Call & {body: Json}} call @param {Json} answer */
+  draw(call, answer) {
+    const { parameters, groups, scale, scale_limits } = answer;
+    const numbers =
+      scale === undefined ? parameters : [...parameters, { label: "scale", value: scale, ...scale_limits }];
+    const rows = numbers.map((/** @type {Json} */ each) => [
+      each.group ? `${each.label}, ${each.group}` : each.label,
+      `${shown(each.value, 4)} ${each.unit ?? ""}`,
+      el("strong", {}, limits(each.robust_lower, each.robust_upper)),
+      limits(each.lower, each.upper),
+    ]);
+    const onwards = groups
+      .slice(0, MOST_NAMED)
+      .map((/** @type {Json} */ { name, formulation }) =>
+        exploreButton(
+          groups.length > 1 ? `Explore ${name}` : "Take to Explore",
+          formulation,
+          groups[0].smooth.times.at(-1),
+        ),
+      );
+    this.element.hidden = false;
+    fill(
+      this.#above,
+      table(
+        `The residuals are ${percent(answer.rmse)} RMS, over ${answer.points} points.`,
+        ["Number", "Value", "Robust 95 % limits", "If errors are independent"],
+        rows,
+      ),
+      el("p", { class: "note" }, answer.robust_method),
+      warningList(answer.warnings),
+      el(
+        "div",
+        { class: "bar" },
+        ...onwards,
+        takeaways("the fit", () => call),
+      ),
+    );
+    this.#plot(call.body.observations, answer);
+    const capsule = {
+      name: "this capsule",
+      equation: "",
+      parameters: [],
+      rank: answer.rank,
+      rmse: answer.rmse,
+      aicc: answer.aicc,
+    };
+    fill(this.#below, modelTable("Beside the customary equations", [capsule, ...answer.empirical_models]));
+    this.element.scrollIntoView({ block: "start" });
+  }
+
+  /** @param {Json[]} observations @param {Json} answer */
+  #plot(observations, answer) {
+    const { groups, fitted, units } = answer;
+    const names = groups.length > 1 ? groups.map((/** @type {Json} */ each) => each.name) : [];
+    const shades = observations.map((each) => colour(Math.max(0, names.indexOf(each.group ?? "ungrouped"))));
+    const curves = groups.flatMap((/** @type {Json} */ { name, smooth }, /** @type {number} */ index) => [
+      ...(smooth.robust_lower ? [band(smooth.times, smooth.robust_lower, smooth.robust_upper, colour(index))] : []),
+      line(smooth.times, smooth.curve, colour(index), names.length && index < MOST_NAMED ? name : ""),
+    ]);
+    const measured = observations.map((each, index) =>
+      points(each.times, each.released_fraction, shades[index], "", each.sd),
+    );
+    const residuals = observations.map((each, index) => points(each.times, fitted[index].residuals, shades[index]));
+    const last = Math.max(...observations.map((each) => Math.max(...each.times)));
+    const layout = () => ({ xaxis: { range: [-0.02 * last, 1.02 * last] } });
+    this.#curves.draw([...curves, ...measured], "", curveName(answer), layout());
+    this.#residuals.draw(residuals, `time (${units.time})`, "residual", layout());
+  }
+}

@@ -1,0 +1,32 @@
+// The state as a link's fragment, which a browser never sends to a server.
+// Links outlive releases: a change of their form needs a new version, and must still open the old.
+
+/** @import { State } from "./state.js" */
+import { fieldsOf } from "./fields.js";
+
+const VERSION = "1";
+
+/** @param {State} state */
+export function linkTo({ tab, capsule, view, pins, fit, design }) {
+  const bytes = new TextEncoder().encode(JSON.stringify({ tab, capsule, view, pins, fit, design }));
+  const text = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  const safe = text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  return new URL(`#v${VERSION}.${safe}`, location.href).href;
+}
+
+/** Throws an error in words if it cannot be opened. @param {string} fragment @returns {State} */
+export function stateIn(fragment) {
+  const [, version, text] = /^#v(\d+)\.(.*)$/.exec(fragment) ?? [];
+  if (version && version !== VERSION) throw new Error("This link is from a newer spherelease. Open it there.");
+  try {
+    const bytes = Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (each) => each.charCodeAt(0));
+    const { tab, capsule, view, pins, fit, design } = JSON.parse(new TextDecoder().decode(bytes));
+    const isWhole = [capsule, ...pins].every((each) => each.layers.length && each.medium.kind && fieldsOf(each));
+    if (isWhole && view && fit.ticks && design.bounds && design.targets.every(Boolean)) {
+      return { tab, capsule, view, pins, fit, design };
+    }
+  } catch {
+    // Any fault in it gets the one message.
+  }
+  throw new Error("This link is damaged or cut short. Ask for it again.");
+}

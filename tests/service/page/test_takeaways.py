@@ -1,0 +1,94 @@
+"""What leaves the workbench: files, commands and links."""
+
+import base64
+import json
+import subprocess
+
+import pytest
+from playwright.sync_api import expect
+
+from verification.workbench import bare_sphere, box, press, shows
+
+pytestmark = pytest.mark.browser
+
+# Users keep links, so this state must open in every later release.
+VERSION_1 = {
+    "tab": "explore",
+    "capsule": {
+        "units": {"length": "mm", "time": "h"},
+        "layers": [{"name": "Kügelchen", "outer_radius": 1.5, "diffusivity": 3e-12, "initial_concentration": 1}],
+        "medium": {"kind": "sink"},
+    },
+    "view": {"until": 48, "logarithmic": True, "at": 0.5},
+    "pins": [
+        {
+            "layers": [{"outer_radius": 1e-3, "diffusivity": 1e-12, "initial_concentration": 1}],
+            "medium": {"kind": "sink"},
+        }
+    ],
+    "fit": {"ticks": {"/burst_fraction": "shared"}, "weighting": "sd", "normalisation": "last_point"},
+    "design": {
+        "bounds": {"/layers/0/diffusivity": {"min": 1e-14, "max": 1e-10}},
+        "targets": [{"time": 4, "min": 0.45, "max": 0.55}],
+    },
+}
+
+
+def copied(page, button):
+    press(page, button)
+    text = page.locator("#copied-text").input_value()
+    press(page, "Close")
+    return text
+
+
+def shared_state(page):
+    version, _, text = copied(page, "Share").partition("#")[2].partition(".")
+    assert version == "v1"
+    return json.loads(base64.urlsafe_b64decode(text + "=="))
+
+
+def test_a_link_of_version_1_opens_whole(page, server):
+    text = base64.urlsafe_b64encode(json.dumps(VERSION_1).encode()).decode().rstrip("=")
+    page.goto("about:blank")
+    page.goto(f"{server}/app#v1.{text}")
+    shows(page, "50 % at 6.36 h")
+    expect(box(page, "Kügelchen diffusivity")).to_have_value("3e-12")
+    assert shared_state(page) == VERSION_1
+
+
+def test_a_link_holds_no_data_and_no_key(page):
+    shows(page, "50 % at 3.04 h")
+    before = shared_state(page)
+    page.locator("#key").evaluate("box => { box.value = 'secret' }")
+    press(page, "Fit", "tab")
+    box(page, "Pasted cells").fill("Time (h)\tReleased (%)\n1\t12.3\n2\t23.4\n4\t34.5")
+    expect(box(page, "How it was read")).to_be_visible()
+    assert shared_state(page) == before | {"tab": "fit"}
+
+
+@pytest.mark.parametrize(("fragment", "said"), [("v1.eyJ0YWIi", "damaged"), ("v2.e30", "newer spherelease")])
+def test_a_link_that_cannot_be_opened_says_why(page, server, fragment, said):
+    page.goto(f"{server}/app#{fragment}")
+    shows(page, said)
+    shows(page, "50 % at 3.04 h")
+
+
+@pytest.mark.parametrize(("form", "start"), [("CSV", b"time"), ("PNG", b"PNG")])
+def test_the_release_is_downloaded(page, form, start):
+    shows(page, "50 % at 3.04 h")
+    with page.expect_download() as download:
+        press(page, f"Download the release as {form}")
+    assert download.value.suggested_filename == f"release.{form.lower()}"
+    assert start in download.value.path().read_bytes()[:10]
+
+
+def test_the_curl_command_gives_what_is_shown(page, require):
+    require("curl")
+    bare_sphere(page)
+    box(page, "core diffusivity").fill("3e-12")
+    box(page, "name of layer 1").fill("it's $HOME")
+    box(page, "name of layer 1").press("Tab")
+    expect(box(page, "Concentration profile")).to_contain_text("it's $HOME")
+    command = copied(page, "Copy the release as curl")
+    answer = json.loads(subprocess.run(["sh", "-c", command], capture_output=True, check=True).stdout)
+    assert answer["milestones"][1]["time"] == pytest.approx(6.364, abs=1e-3)
