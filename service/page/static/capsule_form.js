@@ -69,7 +69,12 @@ function control(pointer, schema) {
   }
   if (!schema.$ref) return numberRow(field);
   const toggle = checkbox(field.label, !!value, (isOn) => {
-    if (!isOn) return choose(undefined);
+    if (!isOn) {
+      // Or the layer would lose its drug with its profile.
+      if (value.concentrations)
+        set(state.capsule, `${parentOf(pointer)}/initial_concentration`, value.concentrations[0]);
+      return choose(undefined);
+    }
     for (const rival of RIVALS[field.words.replace(" ", "_")] ?? [])
       delete get(state.capsule, parentOf(pointer))[rival];
     restructure(() => begin(pointer, schema));

@@ -18,7 +18,7 @@ export class Faults {
     fill(this.summary, ...faults.map((fault) => el("p", {}, this.#place(fault))));
   }
 
-  /** Gives what to say in the summary, since the field may be out of sight. @param {Fault} fault */
+  /** Gives what to say in the summary, since the capsule's fields may be out of sight. @param {Fault} fault */
   #place({ pointer, detail }) {
     const place = placeOf(pointer);
     if (!place) return detail;
@@ -33,7 +33,7 @@ export class Faults {
       control?.removeAttribute("aria-invalid");
       control?.removeAttribute("aria-describedby");
     });
-    return `Check ${nameOfPlace(place)}: ${detail}`;
+    return `Check “${nameOfPlace(place)}”${place.closest("#capsule") ? `: ${detail}` : "."}`;
   }
 }
 

@@ -24,6 +24,8 @@ const plot = new Plot("The curves as they were read", "short");
 const [source, options, notes] = [el("strong"), el("div"), el("div")];
 /** The options that the reader has asked about. @type {Set<string>} */
 const asked = new Set();
+/** The names that the reader last quoted, such as the sheets, to pick from. */
+const quoted = el("datalist", { id: "quoted" });
 /** @type {Required<Call> | undefined} */
 let call;
 /** @type {Json | undefined} */
@@ -78,6 +80,7 @@ function offerOptionsFor(faults) {
       for (const each of ASSAY.includes(name) ? ASSAY : [name]) asked.add(each);
     }
   }
+  fill(quoted, ...[...faults[0].detail.matchAll(/'([^']+)'/g)].map(([, value]) => el("option", { value })));
   if (asked.size > before) drawOptions();
 }
 
@@ -90,6 +93,7 @@ function optionRow({ name, schema, description }) {
   const control = choices
     ? select(`file's ${words}`, [["", String(schema.default ?? "")], ...choices], query[name], choose)
     : textbox(`file's ${words}`, query[name], choose, { placeholder: schema.default });
+  if (!choices && !ASSAY.includes(name)) control.setAttribute("list", quoted.id);
   control.addEventListener("change", read);
   const help = el("small", {}, helpOf({ description }));
   return el("div", { class: "option", "data-pointer": `/${name}` }, el("label", {}, words, control), help);
@@ -98,7 +102,7 @@ function optionRow({ name, schema, description }) {
 function drawOptions() {
   const rows = (/** @type {boolean} */ wanted) =>
     el("div", { class: "options" }, ...OPTIONS.filter(({ name }) => asked.has(name) === wanted).map(optionRow));
-  fill(options, rows(true), el("details", {}, el("summary", {}, "Other ways to read it"), rows(false)));
+  fill(options, quoted, rows(true), el("details", {}, el("summary", {}, "Other ways to read it"), rows(false)));
 }
 
 /** @param {Json} answer */

@@ -1,6 +1,7 @@
 """The workbench's tasks, in headless Chromium."""
 
 import pytest
+from openpyxl import Workbook
 from playwright.sync_api import expect
 
 from tests.cases import ROUTES
@@ -59,6 +60,44 @@ def test_each_kind_starts_as_a_capsule_that_has_a_curve(page, part, kinds):
         box(page, part).select_option(kind)
         expect(page.locator("#explore .busy:visible")).to_have_count(0)
         expect(page.locator(".fault:visible, #explore .stale"), kind).to_have_count(0)
+
+
+def test_each_part_can_be_ticked_and_unticked(page):
+    box(page, "medium").select_option("stirred")
+    for fold in page.get_by_text("more", exact=True).all():
+        fold.click()
+    for name in ("core initial profile", "medium sampling", "medium bag") * 2:
+        box(page, name).click()
+        expect(page.locator("#explore .busy:visible")).to_have_count(0)
+        expect(page.locator(".fault:visible, #explore .stale"), name).to_have_count(0)
+        shows(page, "50 % at")
+
+
+def test_raw_readings_get_controls_for_their_assay(page):
+    press(page, "Fit", "tab")
+    box(page, "Pasted cells").fill("Time (h)\tAbsorbance\n1\t0.1\n2\t0.2\n4\t0.4")
+    box(page, "file's reading").select_option("signal")
+    for name, value in {"slope": "0.01", "reading unit": "ug/mL", "volume": "1 L", "dose": "50 mg"}.items():
+        box(page, f"file's {name}").fill(value)
+        box(page, f"file's {name}").press("Tab")
+    expect(box(page, "How it was read")).to_be_visible()
+    drawn = box(page, "The curves as they were read").evaluate("(plot) => plot.data[0].y")
+    assert drawn == pytest.approx([0.2, 0.4, 0.8])
+
+
+def test_a_workbook_offers_its_sheets(page, tmp_path):
+    book = Workbook()
+    for name in ("Lot 1", "Lot 2"):
+        sheet = book.create_sheet(name)
+        for row in [("Time (h)", "Released (%)"), *sphere_table(1e-12, HOURS)]:
+            sheet.append(row)
+    book.save(tmp_path / "lots.xlsx")
+    press(page, "Fit", "tab")
+    box(page, "Data file").set_input_files(tmp_path / "lots.xlsx")
+    expect(page.locator('datalist option[value="Lot 2"]')).to_have_count(1)
+    box(page, "file's sheet").fill("Lot 2")
+    box(page, "file's sheet").press("Enter")
+    expect(box(page, "How it was read")).to_contain_text("Lot 2")
 
 
 def test_a_change_of_unit_converts_the_numbers(page):
