@@ -58,9 +58,13 @@ class Objective:
         """For a model that is right only to this, rather than to 1e-9."""
         self.noise = 1e-6 * accuracy**2 * self.total_weight
 
+    def has_ripples(self) -> bool:
+        """As a model on a mesh has."""
+        return self.noise > 1e-20 * self.total_weight
+
     def can_scout(self, allowance: float) -> bool:
         """Not for data so exact that the rough model's errors would hide a valley; unless the true one's would too."""
-        return allowance > _ROUGH_ERROR**2 * self.total_weight or self.noise > 1e-20 * self.total_weight
+        return allowance > _ROUGH_ERROR**2 * self.total_weight or self.has_ripples()
 
     def rough_through(self, point: Floats) -> "Objective":
         """`rough`, shifted to agree with this at `point`."""

@@ -10,7 +10,7 @@ from solver.analysis.fitting.objective import Objective, Point
 from solver.analysis.space import NoCurve
 from solver.arrays import Floats
 
-_MOST_STEPS, _STEPS_FROM_ROUGH = 60, 15
+_MOST_STEPS, _STEPS_AMONG_RIPPLES = 60, 15
 _MOST_ESCAPES = 5
 _SCREENING_STEPS = 20
 
@@ -24,7 +24,7 @@ def local_minima(objective: Objective, guess: Floats) -> list[Point]:
         # If the rough model ranks near rivals wrongly, the profiles will come upon the better one.
         points = np.array([point.coordinates for point in local_minima(rough, guess)])
         return [
-            polished(objective, points[0], _STEPS_FROM_ROUGH),
+            polished(objective, points[0], _STEPS_AMONG_RIPPLES if objective.has_ripples() else _MOST_STEPS),
             *map(Point, objective.squares(points).tolist(), points),
         ]
     space, found = objective.space, screened(objective)

@@ -27,7 +27,7 @@ def test_keys_guard_all_of_v1_and_nothing_else(prefix):
     assert client.post(f"{prefix}/v1/release", PAPER, headers={"Authorization": "bearer second"}).status_code == 200
     # By now the answer is in the cache.
     assert client.post(f"{prefix}/v1/release", PAPER).status_code == 401
-    for path in ("/healthz", "/docs", "/openapi.json", "/metrics", "/assets/swagger-ui.css"):
+    for path in ("/healthz", "/docs", "/openapi.json", "/metrics", "/assets/swagger-ui.css", "/app", "/app/main.js"):
         assert client.get(prefix + path).status_code == 200
     assert client.get(f"{prefix}/").headers["location"] == "/lab/docs"
     assert client.get(f"{prefix}/openapi.json").json()["servers"] == [{"url": "/lab"}]
