@@ -3,7 +3,6 @@
 import math
 import re
 
-import pytest
 from playwright.sync_api import Locator, Page, expect
 
 
@@ -58,7 +57,7 @@ def fit(page: Page) -> None:
     shows(page, "Robust 95 % limits")
     shows(page, "weibull")
     press(page, "Take to Explore")
-    assert float(box(page, "core diffusivity").input_value()) == pytest.approx(2e-12, rel=1e-3, abs=0)
+    assert math.isclose(float(box(page, "core diffusivity").input_value()), 2e-12, rel_tol=1e-3)
     expect(box(page, "Release curve").locator(".point")).to_have_count(len(rows))
 
 
